@@ -1,0 +1,30 @@
+"""What every estimator shares: the input gate, the per-record map and the error policy."""
+
+from ._arrays import evenly_spaced, nan_mean, nan_median
+from ._estimators import COMMON_CONSTRAINTS, FS_CONSTRAINT, RecordTransformer, TableTransformer
+from ._extras import import_extra
+from ._gate import UnreadRecord, as_items, item_name, open_record
+from ._labels import class_indicators, normal_rows
+from ._lead_choice import LEAD_CONSTRAINT, LeadChoice, ecg_rows
+from ._map import map_records
+
+__all__ = [
+    "COMMON_CONSTRAINTS",
+    "FS_CONSTRAINT",
+    "LEAD_CONSTRAINT",
+    "LeadChoice",
+    "RecordTransformer",
+    "TableTransformer",
+    "UnreadRecord",
+    "as_items",
+    "class_indicators",
+    "ecg_rows",
+    "evenly_spaced",
+    "import_extra",
+    "item_name",
+    "map_records",
+    "nan_mean",
+    "nan_median",
+    "normal_rows",
+    "open_record",
+]

@@ -1,0 +1,106 @@
+"""The two kinds of step: one object a record, or one table row a record."""
+
+from numbers import Integral, Real
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from sklearn import get_config
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils._param_validation import Interval, StrOptions
+from sklearn.utils.validation import _check_feature_names_in, check_is_fitted, validate_data
+
+from ._arrays import nan_median
+from ._gate import as_items
+
+FS_CONSTRAINT = [Interval(Real, 0, None, closed="neither"), None]
+COMMON_CONSTRAINTS: dict[str, list[Any]] = {
+    "on_error": [StrOptions({"warn", "nan", "raise"})],
+    "n_jobs": [Integral, None],
+    "verbose": ["verbose"],
+}
+
+
+class _Step(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):
+    def _validate(self, X: Any, *, reset: bool) -> Any:
+        """Check the parameters and ``X``, and return its items."""
+        if not reset:
+            check_is_fitted(self)
+        self._validate_params()
+        items = as_items(X)
+        if reset:
+            for stale in ("n_features_in_", "feature_names_in_"):
+                vars(self).pop(stale, None)
+        if getattr(items, "ndim", None) == 2:
+            if reset and not items.shape[1]:
+                raise ValueError(
+                    f"Found array with 0 feature(s) (shape={items.shape}) while a minimum of 1 is "
+                    "required. Each row must hold a record's samples."
+                )
+            # Records may have any length. Named columns still must not be shuffled.
+            if reset or (hasattr(self, "feature_names_in_") and hasattr(X, "columns")):
+                validate_data(self, X, reset=reset, skip_check_array=True)
+        return items
+
+    def _check_input_features(self, input_features: Any) -> None:
+        check_is_fitted(self)
+        _check_feature_names_in(self, input_features, generate_names=False)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        tags.input_tags.three_d_array = True
+        return tags
+
+
+class RecordTransformer(_Step, auto_wrap_output_keys=None):
+    """A step whose output is one object a record, for the next step to take."""
+
+    lead_names_: list[str]
+
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Set the output container. "pandas" gives a Series that keeps the index of ``X``."""
+        if transform is not None:
+            self._sklearn_output_config = {"transform": transform}
+        return self
+
+    def _wants_pandas(self) -> bool:
+        own = getattr(self, "_sklearn_output_config", {})
+        return bool(own.get("transform", get_config()["transform_output"]) == "pandas")
+
+    def _wrap(self, results: list[Any], X: Any) -> Any:
+        if not self._wants_pandas():
+            return results
+        cells = np.fromiter(results, dtype=object, count=len(results))
+        return pd.Series(cells, index=X.index if isinstance(X, pd.Series | pd.DataFrame) else None)
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
+        """Return the names of the leads that the output holds."""
+        self._check_input_features(input_features)
+        return np.asarray(self.lead_names_, dtype=object)
+
+
+class TableTransformer(_Step, auto_wrap_output_keys=None):
+    """A step whose output is a float table. Its last column is the share of unusable leads."""
+
+    on_error: str
+    _columns: list[str]
+
+    def _unusable_row(self, item: Any = None, cause: str = "") -> NDArray[np.float64]:
+        return np.append(np.full(len(self._columns) - 1, np.nan), 1.0)
+
+    def _learn_fill_values(self, table: NDArray[np.float64]) -> None:
+        blocks = np.array_split(table, 1 + table.size // 1_000_000, axis=1)
+        medians = np.concatenate([nan_median(block, axis=0) for block in blocks])
+        self.fill_values_ = np.nan_to_num(medians)
+
+    def _fill(self, table: NDArray[np.float64]) -> NDArray[np.float64]:
+        if self.on_error != "nan":
+            np.copyto(table, self.fill_values_, where=np.isnan(table))
+        return table
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
+        """Return the names of the columns."""
+        self._check_input_features(input_features)
+        return np.asarray(self._columns, dtype=object)

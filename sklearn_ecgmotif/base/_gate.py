@@ -1,0 +1,119 @@
+"""The one place where ``X`` becomes records."""
+
+import os
+from collections.abc import Mapping, Set
+from dataclasses import dataclass
+from numbers import Number
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import issparse
+
+from ..io import (
+    Record,
+    SamplingRateError,
+    UnusableRecordError,
+    as_float_array,
+    check_same_fs,
+    is_time_first,
+    read_record,
+)
+
+_ONE_SIGNAL = (
+    "X is a single 1-D signal, but it must hold one record a row. "
+    "Reshape your data with X.reshape(1, -1), or pass [X]."
+)
+
+
+@dataclass(frozen=True)
+class UnreadRecord:
+    """Holds the row of a record that an earlier step could not open, and has reported."""
+
+    name: str | None
+    problem: str
+
+
+def _check_array(X: Any) -> Any:
+    X = as_float_array(X)
+    if X.ndim == 1:
+        raise ValueError(_ONE_SIGNAL)
+    if X.ndim not in (2, 3):
+        raise ValueError(
+            f"X has shape {X.shape}. Pass (n_records, n_times) or (n_records, n_leads, n_times)."
+        )
+    if X.ndim == 2 and 0 < X.shape[1] <= 16 and len(X) > 300:
+        raise ValueError(
+            f"X has shape {X.shape}, which reads as {len(X)} records of {X.shape[1]} samples. "
+            "If it is one record of shape (n_times, n_leads), pass [X]."
+        )
+    return X.transpose(0, 2, 1) if X.ndim == 3 and is_time_first(X.shape) else X
+
+
+def as_items(X: Any) -> Any:
+    """Return one item a record: a float array of samples, or a list. No file is opened."""
+    if issparse(X):
+        raise TypeError("Sparse input is not supported. Pass X.toarray().")
+    if isinstance(X, str | os.PathLike | Record):
+        raise ValueError("X must hold one record a row. For a single record, pass [X].")
+    if isinstance(X, Mapping | Set) or not (hasattr(X, "__iter__") or hasattr(X, "__array__")):
+        raise TypeError(f"X must be an array or a list of records, not {type(X).__name__}.")
+    if isinstance(X, pd.DataFrame) and all(map(pd.api.types.is_numeric_dtype, X.dtypes)):
+        is_plain = all(isinstance(dtype, np.dtype) for dtype in X.dtypes)
+        X = X.to_numpy() if is_plain else X.to_numpy(np.float64, na_value=np.nan)
+    if hasattr(X, "__array__"):
+        X = np.asanyarray(X)
+        if X.dtype.kind in "OU" and X.shape[1:] == (1,) and not _holds_numbers(X[:, 0]):
+            X = X[:, 0]
+        if X.dtype.kind not in "OU" or X.ndim != 1:
+            X = _check_array(X)
+    if not (isinstance(X, np.ndarray) and X.dtype.kind == "f"):
+        X = list(X)
+        if X and _holds_numbers(X):
+            raise ValueError(_ONE_SIGNAL)
+    if not len(X):
+        raise ValueError("X holds no records, but at least one is required.")
+    return X
+
+
+def _holds_numbers(items: Any) -> bool:
+    return all(isinstance(item, Number) for item in items)
+
+
+def item_name(item: Any) -> str | None:
+    """Return what the user calls an item, if anything."""
+    if isinstance(item, str | os.PathLike):
+        return str(item)
+    name = getattr(item, "name", None)
+    return name if isinstance(name, str) else None
+
+
+def open_record(item: Any, fs: float | None) -> Record:
+    """Turn one item of `as_items` into a record."""
+    if isinstance(item, UnreadRecord):
+        raise UnusableRecordError(item.problem)
+    if isinstance(item, Record):
+        check_same_fs(f"Record {item.name}" if item.name else "A record", item.fs, fs)
+        return item
+    if isinstance(item, str | os.PathLike):
+        try:
+            return read_record(item, fs)
+        except OSError as error:
+            raise UnusableRecordError(str(error)) from error
+    if item is None or item is pd.NA or isinstance(item, Number):
+        raise UnusableRecordError(f"it is {item}, not a signal. Check how X was put together")
+    if not isinstance(item, list | tuple) and not hasattr(item, "__array__"):
+        raise TypeError(
+            f"This step takes signals (arrays, Records or paths), not {type(item).__name__}."
+        )
+    if fs is None:
+        raise SamplingRateError(
+            "An array has no sampling rate. Set fs, in Hz, or pass Record(signal, fs)."
+        )
+    names = None
+    if isinstance(item, pd.DataFrame) and all(isinstance(name, str) for name in item.columns):
+        names, item = list(item.columns), item.to_numpy().T
+    try:
+        return Record(item, fs, names)
+    except (TypeError, ValueError) as error:
+        raise UnusableRecordError(f"it is not a signal: {error}") from error

@@ -1,0 +1,129 @@
+"""Which leads a fitted step works on, and where they are in each record."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+
+from ..io import STANDARD_LEADS, Record, UnusableRecordError, collect_findings, standard_lead_name
+from ._gate import open_record
+
+LEAD_CONSTRAINT = [str, Integral, list, tuple, np.ndarray, None]
+
+_RECORDS_SEEN_AT_FIT = 20
+# Older WFDB headers give no unit, which makes a pressure look like a voltage.
+_OTHER_SIGNALS = re.compile(r"(?i)\b(a?bp|art|cvp|pap|icp|pressure|pleth|ppg|resp|eeg|e[om]g|so2)")
+_OTHER_UNITS = {"mmhg", "cmh2o", "kpa", "%", "l", "ml", "nu", "bpm", "degc"}
+_KNOWN_LEADS = {*STANDARD_LEADS, "MLI", "MLII", "MLIII"}
+
+
+def ecg_rows(record: Record) -> list[int]:
+    """Return the rows that may hold an ECG, by their names and units."""
+    names = record.lead_names or [""] * len(record.signal)
+    rows = [
+        row
+        for row, (name, unit) in enumerate(zip(names, record.units, strict=True))
+        if name in _KNOWN_LEADS
+        or not (_OTHER_SIGNALS.match(name) or unit.casefold() in _OTHER_UNITS)
+    ]
+    return rows or list(range(len(names)))
+
+
+def _names(record: Record) -> list[str]:
+    """Return a distinct name for each row."""
+    if record.lead_names is None:
+        n_leads = len(record.signal)
+        return list(STANDARD_LEADS) if n_leads == 12 else [f"lead{i}" for i in range(n_leads)]
+    seen: Counter[str] = Counter()
+    names = []
+    for name in record.lead_names:
+        seen[name.casefold()] += 1
+        names.append(name if seen[name.casefold()] == 1 else f"{name}_{seen[name.casefold()]}")
+    return names
+
+
+def _requested_rows(lead: Any, record: Record) -> list[int | str]:
+    """Return the row of each requested lead, or its name if this record lacks it."""
+    if lead is None:
+        return [ecg_rows(record)[0]]
+    if isinstance(lead, str) and lead == "all":
+        return list(ecg_rows(record))
+    folded = [name.casefold() for name in _names(record)]
+    rows: list[int | str] = []
+    for wanted in [lead] if isinstance(lead, str | Integral) else lead:
+        if isinstance(wanted, str):
+            name = standard_lead_name(wanted)
+            rows.append(folded.index(name.casefold()) if name.casefold() in folded else name)
+        elif isinstance(wanted, Integral) and not isinstance(wanted, bool):
+            index = int(wanted)
+            rows.append(index % len(folded) if -len(folded) <= index < len(folded) else str(index))
+        else:
+            raise ValueError(f"lead must hold names or indices, not {wanted!r}.")
+    if not rows or len(set(rows)) < len(rows):
+        raise ValueError(f"lead must name at least one lead, and each only once. Got {lead!r}.")
+    return rows
+
+
+@dataclass(frozen=True)
+class LeadChoice:
+    """The leads chosen at ``fit``, with the rows that they had among ``n_rows``."""
+
+    names: tuple[str, ...]
+    rows: tuple[int, ...]
+    n_rows: int
+    by_index: bool
+
+    @classmethod
+    def learn(cls, lead: Any, items: Any, fs: float | None) -> Self:
+        """Resolve the ``lead`` parameter by the commonest layout of the first records."""
+        layouts: Counter[Self] = Counter()
+        refusal = None
+        first_error = None
+        n_samples = 0
+        by_index = np.asarray(lead).dtype.kind in "iu"
+        for item in islice(items, 50 * _RECORDS_SEEN_AT_FIT):
+            try:
+                with collect_findings():  # transform reports them
+                    record = open_record(item, fs)
+            except UnusableRecordError as error:
+                first_error = first_error or error
+                continue
+            names, rows = _names(record), _requested_rows(lead, record)
+            found = tuple(row for row in rows if isinstance(row, int))
+            if len(found) < len(rows):
+                refusal = refusal or (
+                    f"lead={lead!r} asks for {[row for row in rows if isinstance(row, str)]}, but "
+                    f"the records have {names}. Choose among those, by name or index, or name "
+                    "the leads with Record(signal, fs, lead_names)."
+                )
+                continue
+            layouts[cls(tuple(names[row] for row in found), found, len(names), by_index)] += 1
+            n_samples += record.signal.size
+            if layouts.total() == _RECORDS_SEEN_AT_FIT or n_samples > 20_000_000:
+                break
+        if layouts:
+            return layouts.most_common(1)[0][0]
+        if refusal:
+            raise ValueError(refusal)
+        raise UnusableRecordError(f"No record can be opened. Record 0: {first_error}")
+
+    def locate(self, record: Record) -> list[int | None]:
+        """Return the row of each chosen lead in a record, or None where it is missing."""
+        names = _names(record)
+        if self.by_index:
+            return [row if row < len(names) else None for row in self.rows]
+        was_named = not any(re.fullmatch(r"lead\d+", name) for name in self.names)
+        if len(names) == self.n_rows and not (was_named and record.lead_names):
+            return list(self.rows)
+        lookup = {name.casefold(): row for row, name in enumerate(names)}
+        rows = [lookup.get(name.casefold()) for name in self.names]
+        candidates = ecg_rows(record)
+        if rows == [None] and len(candidates) == 1:
+            # A name such as "ECG" does not say which lead it is, so it contradicts none.
+            both_known = {self.names[0], names[candidates[0]]} <= _KNOWN_LEADS
+            return rows if both_known else list(candidates)
+        return rows

@@ -1,0 +1,55 @@
+"""How code that works on one record says that something is wrong with it."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+
+class UnusableRecordError(ValueError):
+    """A record, or a part of one, cannot be read or analysed."""
+
+
+class RecordWarning(UserWarning):
+    """Some records are unusable or suspect.
+
+    Attributes
+    ----------
+    records : list of tuple of (int, str, str)
+        The row, name and cause of every finding. The message lists only the first few.
+    """
+
+    def __init__(self, message: str, records: list[tuple[int, str, str]] | None = None) -> None:
+        super().__init__(message)
+        self.records = records or []
+
+
+class Finding(NamedTuple):
+    """A cause, and whether it costs features or is only a reason to look."""
+
+    cause: str
+    unusable: bool
+
+
+_collector: ContextVar[list[Finding] | None] = ContextVar("findings", default=None)
+
+
+@contextmanager
+def collect_findings() -> Iterator[list[Finding]]:
+    """Gather what `flag` is told; unlike ``catch_warnings``, this is safe in threads."""
+    findings: list[Finding] = []
+    token = _collector.set(findings)
+    try:
+        yield findings
+    finally:
+        _collector.reset(token)
+
+
+def flag(cause: str, *, unusable: bool = False) -> None:
+    """Report a problem that does not stop work on the record."""
+    findings = _collector.get()
+    if findings is None:
+        warnings.warn(RecordWarning(cause), stacklevel=3)
+    else:
+        findings.append(Finding(cause, unusable))
