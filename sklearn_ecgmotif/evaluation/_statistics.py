@@ -1,0 +1,36 @@
+"""Effect sizes."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def cliffs_delta(x: ArrayLike, y: ArrayLike) -> float:
+    """Return how much more often a value of ``x`` is above one of ``y`` than below it.
+
+    Parameters
+    ----------
+    x, y : array-like of shape (n_values,)
+        The two groups, without NaN.
+
+    Returns
+    -------
+    delta : float
+        From -1 to 1, positive if ``x`` tends to be larger. It equals ``2 * AUC - 1``.
+
+    Examples
+    --------
+    >>> from sklearn_ecgmotif import cliffs_delta
+    >>> cliffs_delta([3, 4], [1, 3])
+    0.75
+    """
+    first, second = (np.asarray(group, dtype=np.float64) for group in (x, y))
+    for name, group in (("x", first), ("y", second)):
+        if group.squeeze().ndim > 1 or not group.size or np.isnan(group).any():
+            raise ValueError(
+                f"{name} must be one non-empty column without NaN. It has shape {group.shape} and "
+                f"{np.isnan(group).sum()} NaN."
+            )
+    ordered = np.sort(second, axis=None)
+    below = np.searchsorted(ordered, first, side="left").sum()
+    above = (len(ordered) - np.searchsorted(ordered, first, side="right")).sum()
+    return float((below - above) / (first.size * second.size))
