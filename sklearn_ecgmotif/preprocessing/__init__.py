@@ -1,0 +1,30 @@
+"""Cleaning, beat detection, quality screening and delineation."""
+
+from ._anchors import qrs_centres
+from ._beats import Beats, scale_cycles
+from ._cleaner import ECGCleaner, clean_record
+from ._delineate import POINTS, delineate
+from ._detect import detect_beats
+from ._faults import writable_float64
+from ._filters import sample_at
+from ._normalizer import BeatNormalizer
+from ._quality import unit_shapes
+from ._waves import WAVE_FS, wave_boundaries, wave_probabilities
+
+__all__ = [
+    "POINTS",
+    "WAVE_FS",
+    "BeatNormalizer",
+    "Beats",
+    "ECGCleaner",
+    "clean_record",
+    "delineate",
+    "detect_beats",
+    "qrs_centres",
+    "sample_at",
+    "scale_cycles",
+    "unit_shapes",
+    "wave_boundaries",
+    "wave_probabilities",
+    "writable_float64",
+]
