@@ -14,6 +14,9 @@ from sklearn.utils.validation import _check_feature_names_in, check_is_fitted, v
 from ._arrays import nan_median
 from ._gate import as_items
 
+# Raise it, and migrate older states in __setstate__, when fitted attributes change meaning.
+FORMAT_VERSION = 1
+
 FS_CONSTRAINT = [Interval(Real, 0, None, closed="neither"), None]
 COMMON_CONSTRAINTS: dict[str, list[Any]] = {
     "on_error": [StrOptions({"warn", "nan", "raise"})],
@@ -46,6 +49,16 @@ class _Step(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):
     def _check_input_features(self, input_features: Any) -> None:
         check_is_fitted(self)
         _check_feature_names_in(self, input_features, generate_names=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**super().__getstate__(), "_format_version": FORMAT_VERSION}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state.pop("_format_version", 1) > FORMAT_VERSION:
+            raise ValueError(
+                f"This {type(self).__name__} was saved by a newer sklearn_ecgmotif. Upgrade it."
+            )
+        super().__setstate__(state)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

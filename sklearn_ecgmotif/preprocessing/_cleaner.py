@@ -157,7 +157,9 @@ class ECGCleaner(RecordTransformer, auto_wrap_output_keys=None):
 
     def _clean_item(self, item: Any) -> Any:
         record = open_record(item, self.fs)
-        cleaned = clean_record(self, record)
+        cleaned, problem = clean_record(self, record)
+        if problem:
+            flag(f"{problem}. Check the export", unusable=True)
         if isinstance(item, np.ndarray | list | tuple | pd.Series):
             return cleaned.signal[0] if np.ndim(item) == 1 else cleaned.signal
         return cleaned
@@ -214,12 +216,11 @@ def clean_signal(cleaner: ECGCleaner, signal: NDArray[Any], fs: float) -> list[s
     return causes
 
 
-def clean_record(cleaner: ECGCleaner, record: Record) -> Record:
-    """Return a filtered copy."""
+def clean_record(cleaner: ECGCleaner, record: Record) -> tuple[Record, str | None]:
+    """Return a filtered copy, and why it holds no signal, if so."""
     signal = np.array(record.signal, order="C")
     rows = ecg_rows(record)
     groups = [signal] if len(rows) == len(signal) else [signal[row : row + 1] for row in rows]
     causes = [cause for group in groups for cause in clean_signal(cleaner, group, record.fs)]
-    if all(causes):
-        flag(f"{causes[0] if causes else 'it is empty'}. Check the export", unusable=True)
-    return Record(signal, record.fs, record.lead_names, record.units, record.name)
+    problem = next(iter(causes), "it is empty") if all(causes) else None
+    return Record(signal, record.fs, record.lead_names, record.units, record.name), problem

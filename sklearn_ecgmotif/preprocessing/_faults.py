@@ -18,6 +18,24 @@ _ALWAYS_FLAT_S = 2.0
 
 
 @njit(cache=True, nogil=True)
+def _height(values: Floats) -> float:
+    low, high = np.inf, -np.inf
+    for value in values:
+        if abs(value) < 1e100:
+            low, high = min(low, value), max(high, value)
+    return high - low
+
+
+@njit(cache=True, nogil=True)
+def _is_quiet_baseline(lead: Floats, start: int, stop: int, fs: float) -> bool:
+    """Tell whether a short run is only the rest between two waves, lost to quantisation."""
+    if stop - start > _MAX_CLIP_S * fs or start == 0 or stop == len(lead):
+        return False
+    limit = 0.02 * _height(lead[max(0, start - int(fs)) : stop + int(fs)])
+    return bool(abs(lead[start - 1] - lead[start]) < limit > abs(lead[stop] - lead[start]))
+
+
+@njit(cache=True, nogil=True)
 def _is_clipped_peak(lead: Floats, start: int, stop: int, fs: float, quantum: float) -> bool:
     """Tell a plateau with two steep shoulders from a rounded top, and from the baseline."""
     reach, shoulder = int(0.5 * fs), max(1, int(0.02 * fs))
@@ -28,17 +46,14 @@ def _is_clipped_peak(lead: Floats, start: int, stop: int, fs: float, quantum: fl
     drop = min(abs(before), abs(after))
     if not (before * after > 0 and drop > 3.5 * quantum):
         return False
-    low = high = level
     n_beyond = n_level = 0
     around = lead[max(0, start - reach) : stop + reach]
+    height = _height(around)
     for value in around:
-        if np.isfinite(value):
-            low, high = min(low, value), max(high, value)
-    for value in around:
-        n_beyond += (value - level) * np.sign(before) > 0.2 * (high - low)
-        n_level += abs(value - level) < 0.02 * (high - low)
+        n_beyond += (value - level) * np.sign(before) > 0.2 * height
+        n_level += abs(value - level) < 0.02 * height
     at_edge_of_range = n_beyond <= 0.02 * len(around)
-    return drop > 0.05 * (high - low) and at_edge_of_range and n_level < 0.5 * len(around)
+    return drop > 0.05 * height and at_edge_of_range and n_level < 0.5 * len(around)
 
 
 @njit(cache=True, nogil=True)
@@ -77,13 +92,19 @@ def _mark_lead(lead: Floats, fs: float, faults: Faults) -> None:
             runs.append((start, index))
         start = index
     limit = _flat_limit(runs, n_finite, fs) if n_changes else 0.0
+    last_start = last_stop = 0
     for start, stop in runs:
-        is_short = stop - start < _MAX_CLIP_S * fs
-        if is_short and _is_clipped_peak(lead, start, stop, fs, quantum):
+        if stop - start < _MAX_CLIP_S * fs and _is_clipped_peak(lead, start, stop, fs, quantum):
+            # Quantised samples can be equal by chance, but a rail is met again at the same level.
+            is_repeat = last_stop > 0 and lead[last_start] == lead[start]
+            rise = _height(lead[max(0, start - shortest) : stop])
+            is_certain = stop - start > shortest + 1 or quantum < 1e-3 * rise
             # A signal that was upsampled by repetition is made of plateaus.
-            if stop - start > 1.5 * n_finite / max(1, n_changes) or not n_changes:
+            if stop - start > 1.5 * n_finite / max(1, n_changes) and (is_repeat or is_certain):
                 faults[start:stop] = CLIPPED
-        elif stop - start >= limit:
+                faults[last_start : last_stop if is_repeat else 0] = CLIPPED
+            last_start, last_stop = start, stop
+        elif stop - start >= limit and not _is_quiet_baseline(lead, start, stop, fs):
             faults[start:stop] = FLAT
 
 

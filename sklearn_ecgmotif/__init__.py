@@ -1,0 +1,33 @@
+"""scikit-learn transformers that turn ECGs into motif features.
+
+This is a research tool, not a medical device.
+"""
+
+from .distance import pairwise_dtw
+from .evaluation import cliffs_delta, score_beats
+from .io import Record, RecordWarning, UnusableRecordError, read_record
+from .motifs import DTWMotifExtractor, MotifDrift, MotifFeaturizer, Motifs, NSRDeviation, beat_table
+from .preprocessing import BeatNormalizer, Beats, ECGCleaner, delineate, detect_beats
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BeatNormalizer",
+    "Beats",
+    "DTWMotifExtractor",
+    "ECGCleaner",
+    "MotifDrift",
+    "MotifFeaturizer",
+    "Motifs",
+    "NSRDeviation",
+    "Record",
+    "RecordWarning",
+    "UnusableRecordError",
+    "beat_table",
+    "cliffs_delta",
+    "delineate",
+    "detect_beats",
+    "pairwise_dtw",
+    "read_record",
+    "score_beats",
+]

@@ -1,0 +1,272 @@
+"""From signals to the whole feature table in one step."""
+
+import copy
+from typing import Any, ClassVar, Self
+
+import joblib
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import clone
+from sklearn.utils._param_validation import StrOptions
+
+from ..base import (
+    COMMON_CONSTRAINTS,
+    FS_CONSTRAINT,
+    LEAD_CONSTRAINT,
+    LeadChoice,
+    TableTransformer,
+    UnreadRecord,
+    as_items,
+    item_name,
+    map_records,
+    open_record,
+)
+from ..io import Record, UnusableRecordError, flag
+from ..preprocessing import BeatNormalizer, ECGCleaner, clean_record
+from ._clinical import COLUMN
+from ._drift import MotifDrift
+from ._extractor import DTWMotifExtractor
+from ._groups import GROUPS, GROUPS_IN_MV, PRESETS, column_names, column_values, compact_names
+from ._learning import learn
+from ._motifs import Motifs
+from ._signature import Columns, Signature, blank_signature, make_signature
+
+Floats = NDArray[np.float64]
+
+_PLAUSIBLE_QRS_MV = (0.02, 15.0)
+
+
+class MotifFeaturizer(TableTransformer):
+    """Turn raw ECGs into a table of motif features, one record at a time.
+
+    It cleans each record, finds its beats and motifs, and keeps a few kilobytes. No training
+    record's own label reaches its own row.
+
+    Parameters
+    ----------
+    fs : float, default=None
+        Sampling rate in Hz. Arrays need it; records and files have their own.
+    lead : str, int, list of those, "all" or None, default="all"
+        As in `BeatNormalizer`.
+    features : {"accurate", "compact", "all"} or list of str, default="accurate"
+        Groups of columns, from "nmdi", "drift", "rhythm", "intervals", "axes", "amplitudes",
+        "segments", "fiducial_deviation", "waveform", "prototypes" and "quality". "accurate" is
+        all but "fiducial_deviation"; "compact" is about 50 clinical columns.
+    normal_label : label, "auto" or None, default="auto"
+        As in `NSRDeviation`. "auto" takes a class called "normal", "NORM" or "NSR" in any letter
+        case, and without one the built-in reference.
+    template : str or array, default="medoid"
+        As in `NSRDeviation`.
+    cleaner, normalizer, extractor, drift : estimator, default=None
+        An `ECGCleaner`, `BeatNormalizer`, `DTWMotifExtractor` or `MotifDrift` with other settings.
+        For speed, the defaults use cycles of 130 samples and a band of 0.1.
+    on_error : {"warn", "nan", "raise"}, default="warn"
+        For an unusable record or lead: fill in training medians, leave NaN, or raise. A wave that
+        is absent, such as P in atrial fibrillation, is filled too, or NaN.
+    n_jobs : int, default=None
+        Number of workers, as in joblib.
+    verbose : bool, default=False
+        Show a progress bar.
+
+    Attributes
+    ----------
+    lead_names_ : list of str
+    template_ : ndarray of shape (n_leads, length)
+    reference_leads_ : list of str or None
+        The built-in lead that each lead is compared with, if the built-in reference is used.
+    feature_groups_ : dict
+        The column names of each group.
+    fill_values_ : ndarray of shape (n_columns,)
+
+    Examples
+    --------
+    >>> from sklearn_ecgmotif import MotifFeaturizer
+    >>> from sklearn_ecgmotif.datasets import make_ecg_classification
+    >>> X, y = make_ecg_classification(10, fs=100, random_state=0)
+    >>> featurizer = MotifFeaturizer(fs=100, features="compact").set_output(transform="pandas")
+    >>> featurizer.fit_transform(X, y).shape
+    (10, 50)
+    """
+
+    _parameter_constraints: ClassVar[dict[str, Any]] = {
+        "fs": FS_CONSTRAINT,
+        "lead": LEAD_CONSTRAINT,
+        "features": [StrOptions({*PRESETS, *GROUPS}), list, tuple],
+        "normal_label": "no_validation",
+        "template": [StrOptions({"medoid", "exact_medoid", "barycenter", "builtin"}), "array-like"],
+        "cleaner": [ECGCleaner, None],
+        "normalizer": [BeatNormalizer, None],
+        "extractor": [DTWMotifExtractor, None],
+        "drift": [MotifDrift, None],
+        **COMMON_CONSTRAINTS,
+    }
+
+    def __init__(
+        self,
+        fs: float | None = None,
+        *,
+        lead: Any = "all",
+        features: Any = "accurate",
+        normal_label: Any = "auto",
+        template: Any = "medoid",
+        cleaner: ECGCleaner | None = None,
+        normalizer: BeatNormalizer | None = None,
+        extractor: DTWMotifExtractor | None = None,
+        drift: MotifDrift | None = None,
+        on_error: str = "warn",
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.fs = fs
+        self.lead = lead
+        self.features = features
+        self.normal_label = normal_label
+        self.template = template
+        self.cleaner = cleaner
+        self.normalizer = normalizer
+        self.extractor = extractor
+        self.drift = drift
+        self.on_error = on_error
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: Any, y: Any = None, cohort: ArrayLike | None = None) -> Self:
+        """Learn the reference, prototypes and fill values. ``cohort`` is as in `NSRDeviation`."""
+        self._fit(X, y, cohort)
+        return self
+
+    def fit_transform(self, X: Any, y: Any = None, cohort: ArrayLike | None = None) -> Any:
+        """Fit, and return the table of the training records, reading each once."""
+        return self._fit(X, y, cohort)
+
+    def transform(self, X: Any) -> Any:
+        """Return the table."""
+        items = self._validate(X, reset=False)
+        return self._fill(self._table(items))
+
+    def precompute(self, X: Any) -> list[Any]:
+        """Do the work that needs no labels, once, for use as ``X`` in cross-validation.
+
+        The result has an entry for each record. Any featurizer with the same ``fs``, ``lead`` and
+        steps takes it in place of the signals, and gives the same table.
+        """
+        self._validate_params()
+        items, worker = as_items(X), clone(self)
+        worker._prepare(items)
+        return worker._signatures(items)
+
+    def _prepare(self, items: Any) -> None:
+        """Set up the steps, and learn the leads."""
+        named = [self.features] if isinstance(self.features, str) else list(self.features)
+        self._groups = PRESETS.get(named[0], named) if len(named) == 1 else named
+        if not self._groups or not set(self._groups) <= set(GROUPS):
+            raise ValueError(f"features must be among {list(GROUPS)}. Got {self.features!r}.")
+        self._groups = [name for name in GROUPS if name in self._groups]
+        self._cleaner = clone(self.cleaner or ECGCleaner())
+        self._normalizer = clone(self.normalizer or BeatNormalizer(length=130))
+        self._extractor = clone(self.extractor or DTWMotifExtractor(band=0.1))
+        self._drift = clone(self.drift or MotifDrift(band=self._extractor.band))
+        steps = (self._cleaner, self._normalizer, self._extractor, self._drift)
+        for step in steps:
+            step._validate_params()
+            for name in {"fs", "lead"} & set(vars(step)):
+                own = getattr(step, name)
+                if own is not None and not np.array_equal(own, getattr(self, name)):
+                    raise ValueError(f"Set {name} on MotifFeaturizer, not on its {step!r}.")
+        self._cleaner._check_filters()
+        lead = np.asarray(self.lead).tolist()
+        self._settings = joblib.hash([lead, *(sorted(vars(step).items()) for step in steps)])
+        if any(isinstance(item, Signature) for item in items):
+            choice = next(item.leads for item in items if isinstance(item, Signature))
+        else:
+            choice = LeadChoice.learn(self.lead, items, self.fs)
+        self._normalizer._leads = choice
+        self.lead_names_ = self._drift.lead_names_ = list(choice.names)
+
+    def _motifs(self, record: Record) -> Motifs:
+        chosen, is_missing = self._normalizer._select(record)
+        cleaned, problem = clean_record(self._cleaner, chosen)
+        if problem:
+            raise UnusableRecordError(f"{problem}. Check the export")
+        return self._extractor._extract(self._normalizer._find(cleaned, is_missing))
+
+    def _signature(self, item: Any) -> Signature:
+        with_discords = "fiducial_deviation" in self._groups
+        if isinstance(item, Signature):
+            lacks_discords = with_discords and item.discord_measurements is None
+            if (item.settings, list(item.lead_names)) != (self._settings, self.lead_names_) or (
+                lacks_discords
+            ):
+                raise ValueError(
+                    "X was precomputed with other leads, steps or features. Pass the signals, or "
+                    "call this featurizer's precompute."
+                )
+            if self.on_error == "raise" and np.isnan(item.waveforms[:, 0]).any():
+                flag("it has a lead without a usable beat", unusable=True)
+            return item
+        motifs = self._motifs(open_record(item, self.fs))
+        signature = make_signature(
+            motifs, self._drift, self._normalizer._leads, self._settings, with_discords
+        )
+        height = np.fmax.reduce(signature.measurements[:, COLUMN["qrs_height_mV"]])
+        too_small, too_large = height < _PLAUSIBLE_QRS_MV[0], height > _PLAUSIBLE_QRS_MV[1]
+        if (too_small or too_large) and GROUPS_IN_MV & set(self._groups):
+            flag(
+                f"its QRS is too {'small' if too_small else 'large'} for the scale to be mV, so "
+                "amplitude features are off. Rescale it, or pass Record(signal, fs, units='uV')"
+            )
+        return signature
+
+    def _signatures(self, items: Any) -> list[Any]:
+        def unread(item: Any, cause: str) -> UnreadRecord:
+            return UnreadRecord(item_name(item), cause)
+
+        return list(map_records(self._serial_if_light(items), self._signature, items, unread))
+
+    def _serial_if_light(self, items: Any) -> Self:
+        """Signatures take less time to finish than to send to a worker."""
+        if not any(isinstance(item, Signature) for item in items):
+            return self
+        return copy.copy(self).set_params(n_jobs=None, verbose=False)  # type: ignore[no-any-return]
+
+    def _fit(self, X: Any, y: Any, cohort: ArrayLike | None) -> Floats:
+        items = self._validate(X, reset=True)
+        vars(self).pop("_learned", None)  # workers need not receive it
+        self._prepare(items)
+        finish = learn(self, y, cohort, len(items))
+        signatures = self._signatures(items)
+        self._learned, self.reference_leads_ = finish(signatures)
+        self.template_ = self._learned.template
+        self._name_columns()
+        table = self._table(signatures)
+        self._learn_fill_values(table)
+        return self._fill(table)
+
+    def _name_columns(self) -> None:
+        blank = blank_signature(self._normalizer._leads)
+        groups = {
+            group: column_names(GROUPS[group](blank, self._learned), self.lead_names_)
+            for group in self._groups
+        }
+        names = [name for members in groups.values() for name in members]
+        kept = set(compact_names(names, self.lead_names_) if self.features == "compact" else names)
+        self._kept = np.array([name in kept for name in names], bool)
+        self._columns = [*(name for name in names if name in kept), "unusable"]
+        self.feature_groups_ = {
+            group: [name for name in members if name in kept] for group, members in groups.items()
+        }
+
+    def _row(self, item: Any) -> Floats:
+        signature = self._signature(item)
+        columns: Columns = {}
+        for group in self._groups:
+            columns |= GROUPS[group](signature, self._learned)
+        is_lost = np.isnan(signature.waveforms[:, 0] + self.template_[:, 0])
+        return np.append(column_values(columns)[self._kept], is_lost.mean())
+
+    def _table(self, items: Any) -> Floats:
+        table = np.empty((len(items), len(self._columns)))
+        rows = map_records(self._serial_if_light(items), self._row, items, self._unusable_row)
+        for index, row in enumerate(rows):
+            table[index] = row
+        return table
