@@ -1,6 +1,6 @@
 """What every estimator shares: the input gate, the per-record map and the error policy."""
 
-from ._arrays import evenly_spaced, nan_mean, nan_median
+from ._arrays import evenly_spaced, nan_mean, nan_median, nan_to_zero, writable_float64
 from ._estimators import COMMON_CONSTRAINTS, FS_CONSTRAINT, RecordTransformer, TableTransformer
 from ._extras import import_extra
 from ._gate import UnreadRecord, as_items, item_name, open_record
@@ -25,6 +25,8 @@ __all__ = [
     "map_records",
     "nan_mean",
     "nan_median",
+    "nan_to_zero",
     "normal_rows",
     "open_record",
+    "writable_float64",
 ]

@@ -1,28 +1,68 @@
-"""Summaries that skip NaN, stay quiet about empty slices, and are quick on small arrays."""
+"""Array steps that run hundreds of times a record, where NumPy's own cost too much overhead."""
 
+import math
 from typing import Any
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
+
+
+@njit(cache=True, nogil=True)
+def _middles(ordered: NDArray[np.float64]) -> NDArray[np.float64]:
+    middles = np.full(len(ordered), np.nan)
+    for row in range(len(ordered)):
+        count = ordered.shape[1]
+        while count and np.isnan(ordered[row, count - 1]):
+            count -= 1
+        if count:
+            middles[row] = (ordered[row, (count - 1) // 2] + ordered[row, count // 2]) / 2
+    return middles
 
 
 def nan_median(values: NDArray[Any], axis: int = -1) -> NDArray[np.float64]:
     """Return the median of what is not NaN, or NaN."""
-    ordered = np.sort(np.moveaxis(values, axis, -1))
-    shape = ordered.shape[:-1]
-    if not ordered.size:
-        return np.full(shape, np.nan)
-    ordered = ordered.reshape(-1, ordered.shape[-1])
-    count, rows = np.count_nonzero(ordered == ordered, axis=1), np.arange(len(ordered))
-    middle = (ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2
-    return np.asarray(middle, np.float64).reshape(shape)
+    axis %= values.ndim
+    axes = (*range(axis), *range(axis + 1, values.ndim), axis)
+    ordered = np.array(values.transpose(axes), np.float64, order="C")
+    ordered.sort()
+    rows = ordered.reshape(math.prod(ordered.shape[:-1]), ordered.shape[-1])
+    return np.asarray(_middles(rows)).reshape(ordered.shape[:-1])
+
+
+@njit(cache=True, nogil=True)
+def _means(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    means = np.empty((values.shape[0], values.shape[2]))
+    for outer in range(values.shape[0]):
+        for inner in range(values.shape[2]):
+            total = count = 0.0
+            for value in values[outer, :, inner]:
+                if value == value:
+                    total, count = total + value, count + 1
+            means[outer, inner] = total / count if count else np.nan
+    return means
 
 
 def nan_mean(values: NDArray[Any], axis: int = -1) -> NDArray[np.float64]:
     """Return the mean of what is not NaN, or NaN."""
-    present = values == values
-    count = present.sum(axis=axis)
-    return np.asarray(np.where(present, values, 0).sum(axis=axis) / np.where(count, count, np.nan))
+    axis %= values.ndim
+    before, after = values.shape[:axis], values.shape[axis + 1 :]
+    block = writable_float64(values).reshape(
+        math.prod(before), values.shape[axis], math.prod(after)
+    )
+    return np.asarray(_means(block)).reshape(before + after)
+
+
+def nan_to_zero(values: NDArray[Any]) -> NDArray[Any]:
+    """Return a copy with 0 for NaN."""
+    return np.where(values == values, values, 0.0)
+
+
+def writable_float64(array: NDArray[Any]) -> NDArray[np.float64]:
+    """Return the one array type that kernels are compiled for, copying only if needed."""
+    if array.dtype == np.float64 and array.flags.carray:
+        return np.asarray(array)
+    return np.array(array, np.float64, order="C")
 
 
 def evenly_spaced(values: NDArray[Any], limit: int) -> NDArray[Any]:

@@ -84,10 +84,10 @@ def paired_dtw(
     distances = np.empty(len(pairs))
     if not len(pairs):
         return distances
-    sizes = np.diff(series.starts)[pairs]
+    sizes = series.starts[pairs + 1] - series.starts[pairs]
     longer = sizes.max(axis=1)
     longest = int(longer.max())
-    n_threads = effective_n_jobs(n_jobs)
+    n_threads = 1 if len(pairs) <= 8 else effective_n_jobs(n_jobs)
 
     def tasks() -> Iterator[NDArray[np.intp]]:
         # One call has one band radius, and its lanes work best on like lengths.
@@ -95,7 +95,8 @@ def paired_dtw(
         radii = np.rint(longer[order] * (band or 0))
         cells = longest * min(longest, 2 * _radius(band, longest) + 8) * series.values.shape[1]
         size = min(_TASK_CELLS // cells, -(-len(pairs) // n_threads)) // 8 * 8 + 8
-        for group in np.split(order, np.flatnonzero(np.diff(radii)) + 1):
+        is_uniform = radii[0] == radii[-1]
+        for group in [order] if is_uniform else np.split(order, np.flatnonzero(np.diff(radii)) + 1):
             yield from (group[start : start + size] for start in range(0, len(group), size))
 
     def run(task: NDArray[np.intp]) -> None:

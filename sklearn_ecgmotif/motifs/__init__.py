@@ -3,15 +3,20 @@
 from ._beat_table import beat_table
 from ._deviation import NSRDeviation
 from ._drift import MotifDrift
+from ._explain import Inspection, attribute, inspect_record
 from ._extractor import DTWMotifExtractor
 from ._featurizer import MotifFeaturizer
-from ._motifs import Motifs
+from ._motifs import Motifs, lead_cycles
 
 __all__ = [
     "DTWMotifExtractor",
+    "Inspection",
     "MotifDrift",
     "MotifFeaturizer",
     "Motifs",
     "NSRDeviation",
+    "attribute",
     "beat_table",
+    "inspect_record",
+    "lead_cycles",
 ]

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
-from ..base import LeadChoice, nan_mean, nan_median, open_record
+from ..base import LeadChoice, nan_mean, nan_median, open_record, writable_float64
 from ..preprocessing import (
     POINTS,
     BeatNormalizer,
@@ -18,7 +18,6 @@ from ..preprocessing import (
     qrs_centres,
     sample_at,
     unit_shapes,
-    writable_float64,
 )
 from ._distances import cycle_distances
 

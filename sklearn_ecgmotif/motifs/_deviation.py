@@ -15,9 +15,17 @@ from ..base import (
     normal_rows,
 )
 from ..distance import BAND_CONSTRAINT
-from ..io import UnusableRecordError, collect_findings, flag
+from ..io import collect_findings, flag
 from ._distances import REFERENCE_LENGTH, cycle_distances, stretch
-from ._motifs import Motifs, check_not_signals, first_lead_names, motif_cycles, open_motifs
+from ._motifs import (
+    Motifs,
+    check_not_signals,
+    first_lead_names,
+    lead_cycles,
+    motif_cycles,
+    open_motifs,
+    usable_motifs,
+)
 from ._reference import builtin_reference
 from ._templates import make_template
 
@@ -167,7 +175,7 @@ class NSRDeviation(TableTransformer):
         if self.template != "builtin":
             rows = reference_cohort(y, cohort, self.normal_label, len(items))
         chosen = range(len(items)) if rows is None else np.flatnonzero(rows)
-        records = _usable_motifs([items[row] for row in chosen])
+        records = usable_motifs([items[row] for row in chosen])
         if rows is None:
             return self._builtin_template(records)
         if not records:
@@ -176,7 +184,7 @@ class NSRDeviation(TableTransformer):
 
     def _builtin_template(self, records: list[Motifs]) -> Floats:
         if not records:
-            return builtin_reference(self.lead_names_, None)[0].template(REFERENCE_LENGTH, "peak")
+            return builtin_reference(self.lead_names_, None)[0].template(REFERENCE_LENGTH, "range")
         beats = records[0].beats
         with collect_findings():  # the table reports them
             seen = [
@@ -184,15 +192,10 @@ class NSRDeviation(TableTransformer):
                 for motifs in records[:100]
             ]
         reference, _ = builtin_reference(self.lead_names_, nan_mean(np.array(seen), axis=0))
-        return reference.template(beats._length, "peak" if np.isnan(beats.fs) else beats._scaling)
+        return reference.template(beats._length, "range" if np.isnan(beats.fs) else beats._scaling)
 
     def _learn_lead(self, records: list[Motifs], lead: str) -> Floats:
-        pools = []
-        for motifs in records:
-            with collect_findings():  # the table reports them
-                cycles = motif_cycles(motifs, [lead], "warn")[0]
-            pools.append(evenly_spaced(cycles[~np.isnan(cycles[:, 0])], MOTIFS_PER_RECORD))
-        pools = [pool for pool in pools if len(pool)]
+        pools = [evenly_spaced(pool, MOTIFS_PER_RECORD) for pool in lead_cycles(records, lead)]
         if not pools:  # a lead that is dead in all of them makes its columns unusable
             return np.full(records[0].beats._length, np.nan)
         cycles = np.concatenate([stretch(pool, records[0].beats._length) for pool in pools])
@@ -218,13 +221,3 @@ class NSRDeviation(TableTransformer):
             return np.array([*nan_mean(indices), *each, np.isnan(indices[0]).mean()])
 
         return np.array(list(map_records(self, row, items, self._unusable_row, prefer="threads")))
-
-
-def _usable_motifs(items: list[Any]) -> list[Motifs]:
-    usable = []
-    for item in items:
-        try:
-            usable.append(open_motifs(item))
-        except UnusableRecordError:
-            continue  # the table reports it
-    return usable

@@ -40,9 +40,9 @@ class DTWMotifExtractor(RecordTransformer, auto_wrap_output_keys=None):
     window : float, default=10
         Length in seconds of the windows, which do not overlap. A beat belongs to the window of its
         R peak. A last window under half this length joins the one before.
-    motif : {"medoid", "pair"}, default="medoid"
-        The beat with the least total distance to the others, or that member of the closest pair
-        which has the lesser total.
+    motif : {"pair", "medoid"}, default="pair"
+        Of the closest pair of beats, the one with the lesser total distance to the others; or the
+        beat with the least such total.
     joint : bool, default=False
         Choose one beat for all leads, by the mean of their distances, instead of one a lead.
     artefact_aware : bool, default=True
@@ -75,7 +75,7 @@ class DTWMotifExtractor(RecordTransformer, auto_wrap_output_keys=None):
         self,
         window: float = 10.0,
         *,
-        motif: str = "medoid",
+        motif: str = "pair",
         joint: bool = False,
         artefact_aware: bool = True,
         band: float | None = None,

@@ -1,6 +1,7 @@
 """From signals to the whole feature table in one step."""
 
 import copy
+from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import joblib
@@ -20,6 +21,7 @@ from ..base import (
     item_name,
     map_records,
     open_record,
+    writable_float64,
 )
 from ..io import Record, UnusableRecordError, flag
 from ..preprocessing import BeatNormalizer, ECGCleaner, clean_record
@@ -33,6 +35,7 @@ from ._signature import Columns, Signature, blank_signature, make_signature
 
 Floats = NDArray[np.float64]
 
+_SMALL_RECORD = 1_000_000
 _PLAUSIBLE_QRS_MV = (0.02, 15.0)
 
 
@@ -59,7 +62,7 @@ class MotifFeaturizer(TableTransformer):
         As in `NSRDeviation`.
     cleaner, normalizer, extractor, drift : estimator, default=None
         An `ECGCleaner`, `BeatNormalizer`, `DTWMotifExtractor` or `MotifDrift` with other settings.
-        For speed, the defaults use cycles of 130 samples and a band of 0.1.
+        The defaults use the medoid and, for speed, cycles of 130 samples and a band of 0.1.
     on_error : {"warn", "nan", "raise"}, default="warn"
         For an unusable record or lead: fill in training medians, leave NaN, or raise. A wave that
         is absent, such as P in atrial fibrillation, is filled too, or NaN.
@@ -164,7 +167,7 @@ class MotifFeaturizer(TableTransformer):
         self._groups = [name for name in GROUPS if name in self._groups]
         self._cleaner = clone(self.cleaner or ECGCleaner())
         self._normalizer = clone(self.normalizer or BeatNormalizer(length=130))
-        self._extractor = clone(self.extractor or DTWMotifExtractor(band=0.1))
+        self._extractor = clone(self.extractor or DTWMotifExtractor(motif="medoid", band=0.1))
         self._drift = clone(self.drift or MotifDrift(band=self._extractor.band))
         steps = (self._cleaner, self._normalizer, self._extractor, self._drift)
         for step in steps:
@@ -185,6 +188,8 @@ class MotifFeaturizer(TableTransformer):
 
     def _motifs(self, record: Record) -> Motifs:
         chosen, is_missing = self._normalizer._select(record)
+        if chosen.signal.size <= _SMALL_RECORD:  # spares every kernel a conversion
+            chosen = replace(chosen, signal=writable_float64(chosen.signal))
         cleaned, problem = clean_record(self._cleaner, chosen)
         if problem:
             raise UnusableRecordError(f"{problem}. Check the export")

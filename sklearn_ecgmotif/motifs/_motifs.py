@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..base import UnreadRecord
-from ..io import Record, UnusableRecordError, as_float_array, flag
+from ..io import Record, UnusableRecordError, as_float_array, collect_findings, flag
 from ..preprocessing import Beats
 
 Floats = NDArray[np.float64]
@@ -175,3 +175,21 @@ def motif_cycles(
     cycles = motifs.beats._cycles(lead_of, chosen.ravel()).reshape(*chosen.shape, -1)
     cycles[chosen < 0] = np.nan
     return cycles
+
+
+def usable_motifs(items: list[Any]) -> list[Motifs]:
+    """Return the motifs of the items that have any."""
+    usable = []
+    for item in items:
+        try:
+            usable.append(open_motifs(item))
+        except UnusableRecordError:
+            continue  # the table reports it
+    return usable
+
+
+def lead_cycles(items: list[Any], lead: str) -> list[Floats]:
+    """Return the (n, length) motifs in one lead of each item that has any."""
+    with collect_findings():  # the table reports them
+        pools = [motif_cycles(motifs, [lead], "warn")[0] for motifs in usable_motifs(items)]
+    return [pool[~np.isnan(pool[:, 0])] for pool in pools if not np.isnan(pool[:, 0]).all()]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import solve
 
-from ..base import nan_mean
+from ..base import nan_mean, nan_to_zero
 from ._signature import Columns
 from ._waveform import FEATURE_SAMPLES
 
@@ -28,7 +28,7 @@ def _probes(size: int) -> Floats:
 
 def _fingerprint(vector: Floats) -> Floats:
     """Return four numbers that know a record again after rounding or a change of unit."""
-    known = np.nan_to_num(vector)
+    known = nan_to_zero(vector)
     return np.asarray(_probes(len(known)) @ known / max(np.linalg.norm(known), 1e-300))
 
 
@@ -53,7 +53,7 @@ class Prototypes:
         """Learn from each record's (n_leads, n_times) waveforms and class indicators."""
         vectors = np.array([waveform[:, FEATURE_SAMPLES].ravel() for waveform in waveforms])
         prints = np.array([_fingerprint(vector) for vector in vectors])
-        centre = np.nan_to_num(nan_mean(vectors, axis=0))
+        centre = nan_to_zero(nan_mean(vectors, axis=0))
         shape = (_N_FOLDS + 1, len(classes), len(centre))
         self = cls(
             *(classes, centre, np.empty(shape), np.empty(shape), np.empty(shape[:2])),
@@ -87,7 +87,7 @@ class Prototypes:
         vector = waveforms[:, FEATURE_SAMPLES].ravel()
         index = self._set_for(_fingerprint(vector))
         distances = np.sqrt(nan_mean((self.means[index] - vector) ** 2))
-        soft = np.nan_to_num(np.arcsinh((vector - self.centre) / _SOFT_LIMIT))
+        soft = nan_to_zero(np.arcsinh((vector - self.centre) / _SOFT_LIMIT))
         return {
             tuple(f"prototype_{label}_distance_mV" for label in self.classes): distances,
             tuple(f"prototype_{label}_score" for label in self.classes): (

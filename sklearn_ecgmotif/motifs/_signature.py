@@ -84,7 +84,7 @@ def usual_interval(beats: Beats) -> float:
 
 def _rhythm(beats: Beats) -> Columns:
     intervals = 1000 * np.diff(beats.times)
-    in_gap = (beats.reasons == "gap").all(axis=0) | np.isnan(beats.noise).all(axis=0)
+    in_gap = (beats._rejected_for("gap") | beats._rejected_for("edge")).all(axis=0)
     # A gap spoils the cycles of the beats on both sides of it.
     intervals[(in_gap[:-1] & in_gap[1:]) | (intervals > 1000 * _LONGEST_INTERVAL_S)] = np.nan
     median = float(nan_median(intervals))

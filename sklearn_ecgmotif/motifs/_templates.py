@@ -46,7 +46,7 @@ def _most_central(cycles: Floats, band: float | None, n_jobs: int | None) -> NDA
 
 
 def make_template(cycles: Floats, method: str, band: float | None, n_jobs: int | None) -> Floats:
-    """Return the "medoid", "exact_medoid" or "barycenter" of (n, length) cycles, and a runner-up."""
+    """Return the "medoid", "exact_medoid" or "barycenter" of cycles, and a runner-up."""
     order = (by_centrality if method == "exact_medoid" else _most_central)(cycles, band, n_jobs)
     best = np.array(cycles[np.resize(order, 2)], np.float64)
     if method != "barycenter":

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base import evenly_spaced, nan_mean, nan_median
+from ..base import evenly_spaced, nan_mean, nan_median, nan_to_zero, writable_float64
 from ..preprocessing import (
     WAVE_FS,
     qrs_centres,
@@ -11,7 +11,6 @@ from ..preprocessing import (
     unit_shapes,
     wave_boundaries,
     wave_probabilities,
-    writable_float64,
 )
 from ._motifs import Motifs
 
@@ -63,7 +62,7 @@ def typical_waveforms(motifs: Motifs) -> tuple[Floats, Floats]:
     leads = np.arange(n_leads)[:, None]
     chosen = _candidates(motifs) + np.zeros_like(leads)
     cut, lags = beat_waveforms(motifs, chosen)
-    shapes = np.nan_to_num(unit_shapes(cut[..., _COMPARED]))
+    shapes = nan_to_zero(unit_shapes(cut[..., _COMPARED]))
     correlations = shapes @ shapes.transpose(0, 2, 1)
     is_usable = motifs.beats.accepted[leads, chosen]
     is_motif = (chosen[..., None] == motifs.motif_beats[:, None, :]).any(axis=2) & is_usable
@@ -74,10 +73,10 @@ def typical_waveforms(motifs: Motifs) -> tuple[Floats, Floats]:
     cut[~is_alike] = np.nan
     waveforms = nan_median(cut, axis=1)
     is_alive = is_alike.any(axis=1)
-    waveforms[is_alive] = np.nan_to_num(waveforms[is_alive])
+    waveforms[is_alive] = nan_to_zero(waveforms[is_alive])
     lags = nan_median(np.where(is_alike, lags, np.nan))
-    weights = np.nan_to_num((np.diff(waveforms[:, CENTRE - 10 : CENTRE + 11]) ** 2).sum(axis=1))
-    return waveforms, np.nan_to_num(lags - np.nansum(lags * weights) / max(weights.sum(), 1e-300))
+    weights = nan_to_zero((np.diff(waveforms[:, CENTRE - 10 : CENTRE + 11]) ** 2).sum(axis=1))
+    return waveforms, nan_to_zero(lags - np.nansum(lags * weights) / max(weights.sum(), 1e-300))
 
 
 def shifted(values: Floats, lags: Floats) -> Floats:

@@ -5,7 +5,6 @@ from ._beats import Beats, scale_cycles
 from ._cleaner import ECGCleaner, clean_record
 from ._delineate import POINTS, delineate
 from ._detect import detect_beats
-from ._faults import writable_float64
 from ._filters import sample_at
 from ._normalizer import BeatNormalizer
 from ._quality import unit_shapes
@@ -26,5 +25,4 @@ __all__ = [
     "unit_shapes",
     "wave_boundaries",
     "wave_probabilities",
-    "writable_float64",
 ]

@@ -29,18 +29,23 @@ def _extremes(lead: Floats, centres: Ints, reach: int) -> tuple[Floats, Floats]:
     return places, heights
 
 
+@njit(cache=True, nogil=True)
 def main_deflections(lead: Floats, centres: Ints, fs: float) -> Floats:
     """Return the fractional index of each beat's apex, whichever way up the lead is.
 
     Beats take the lead's usual direction unless the other is twice as large, so that a complex
     with equal R and S waves is always marked on the same one.
     """
-    if not len(centres):
-        return np.empty(0)
     places, heights = _extremes(lead, centres, max(2, round(0.08 * fs)))
-    usual = int(np.sum((heights[:, 1] - heights[:, 0]) / heights.sum(axis=1).clip(1e-300)) > 0)
-    is_unusual = heights[:, 1 - usual] > 2 * heights[:, usual]
-    return np.asarray(np.where(is_unusual, places[:, 1 - usual], places[:, usual]))
+    downwards = 0.0
+    for up, down in heights:
+        downwards += (down - up) / max(up + down, 1e-300)
+    usual = int(downwards > 0)
+    apexes = np.empty(len(centres))
+    for beat in range(len(centres)):
+        is_unusual = heights[beat, 1 - usual] > 2 * heights[beat, usual]
+        apexes[beat] = places[beat, 1 - usual if is_unusual else usual]
+    return apexes
 
 
 @njit(cache=True, nogil=True)

@@ -1,6 +1,7 @@
 """The beats of one record."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -21,6 +22,13 @@ def scale_cycles(cycles: Floats, scaling: str | None) -> Floats:
         size: Any = {"peak": _peak, "range": np.ptp, "std": np.std}[scaling]
         cycles /= size(cycles, axis=-1, keepdims=True).clip(1e-300)
     return cycles
+
+
+@cache
+def _knot_shares(length: int) -> Floats:
+    """Return each sample of a cycle as a mix of the previous, own and next R peak."""
+    knots = [0, length // 2, length - 1]
+    return np.array([np.interp(np.arange(length), knots, corner) for corner in np.eye(3)])
 
 
 def _peak(cycles: Floats, **reduction: Any) -> Any:
@@ -106,6 +114,9 @@ class Beats:
         """
         return np.array(REASONS)[self._verdicts]
 
+    def _rejected_for(self, reason: str) -> NDArray[np.bool_]:
+        return np.asarray(self._verdicts == REASONS.index(reason))
+
     def lead_index(self, lead: int | str) -> int:
         """Return the row of a lead, given its name or its row."""
         folded = [name.casefold() for name in self.lead_names]
@@ -132,12 +143,7 @@ class Beats:
         cycles = np.full((len(beats), self._length), np.nan)
         rows, beats = rows[is_whole], beats[is_whole]
         knots = self.anchors[rows[:, None], beats[:, None] + np.arange(-1, 2)]
-        middle = self._length // 2
-        shares = [
-            np.interp(np.arange(self._length), [0, middle, self._length - 1], corner)
-            for corner in np.eye(3)
-        ]
-        cut = sample_rows(self.signal, rows, knots @ np.array(shares))
+        cut = sample_rows(self.signal, rows, knots @ _knot_shares(self._length))
         cycles[is_whole] = scale_cycles(cut, self._scaling)
         return cycles
 

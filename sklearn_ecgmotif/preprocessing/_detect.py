@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import convolve1d, maximum_filter1d
 
+from ..base import nan_median
 from ..io import Record, flag
 from ._anchors import main_deflections
 from ._envelopes import ENVELOPE_FS, WORK_FS, band_signals, fuse_envelopes
@@ -28,7 +29,7 @@ def _detect_piece(signal: NDArray[Any], faults: Faults, fs: float) -> Floats:
     bands, present = band_signals(signal, faults, fs)
     envelopes, clarity = fuse_envelopes(bands, present)
     logits = load_network("beat_detector")(envelopes[:, None])[0, 0]
-    score = np.convolve(np.pad(logits, 1, mode="edge"), [0.25, 0.5, 0.25], "valid")
+    score = convolve1d(logits, [0.25, 0.5, 0.25], output=np.float64, mode="nearest")
     nearby_best = maximum_filter1d(score, 2 * round(_REFRACTORY_S * ENVELOPE_FS) + 1)
     centres = np.flatnonzero((score > 0) & (score == nearby_best)) * round(WORK_FS / ENVELOPE_FS)
     places = np.full(len(centres), np.nan)
@@ -64,7 +65,7 @@ def find_peaks(signal: NDArray[Any], faults: Faults, fs: float) -> Ints:
 def flag_implausible_rate(peaks: Ints, fs: float) -> None:
     """Point at ``fs`` when the beats are too slow or too fast for a heart."""
     if len(peaks) >= 2:
-        bpm = 60 * fs / np.median(np.diff(peaks))
+        bpm = 60 * fs / float(nan_median(peaks[1:] - peaks[:-1]))
         if not _PLAUSIBLE_BPM[0] <= bpm <= _PLAUSIBLE_BPM[1]:
             pace = "low" if bpm < _PLAUSIBLE_BPM[0] else "high"
             flag(f"the heart rate is implausibly {pace}, so fs={fs:g} may be wrong")

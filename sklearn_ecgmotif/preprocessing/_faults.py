@@ -6,6 +6,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from ..base import writable_float64
+
 Floats = NDArray[np.floating[Any]]
 Faults = NDArray[np.uint8]
 
@@ -114,11 +116,6 @@ def find_faults(signal: Floats, fs: float) -> Faults:
     for lead, marks in zip(signal, faults, strict=True):
         _mark_lead(writable_float64(lead), fs, marks)
     return faults
-
-
-def writable_float64(array: Any) -> NDArray[np.float64]:
-    """Return the one array type that kernels are compiled for, copying only if needed."""
-    return np.require(array, np.float64, ["C", "W", "A", "E"])
 
 
 def without_padding(signal: Floats) -> Floats:

@@ -7,6 +7,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from ..base import writable_float64
+
 Floats = NDArray[np.float64]
 
 _PASS_THROUGH = np.array([[1.0, 0, 0, 1, 0, 0]])
@@ -109,7 +111,7 @@ def sample_rows(signal: NDArray[Any], rows: NDArray[Any], positions: NDArray[Any
     """
     if not positions.size:
         return np.empty(positions.shape)
-    flat = np.require(positions, np.float64, ["C", "W"]).reshape(len(rows), -1)
+    flat = writable_float64(positions).reshape(len(rows), -1)
     return np.asarray(_interpolate(np.asarray(signal), rows.astype(np.int64), flat)).reshape(
         positions.shape
     )
@@ -117,7 +119,7 @@ def sample_rows(signal: NDArray[Any], rows: NDArray[Any], positions: NDArray[Any
 
 def sample_at(signal: NDArray[Any], positions: NDArray[Any]) -> Floats:
     """Read each lead at its own positions, or all at the same if there is one set."""
-    each = np.broadcast_to(positions, (len(signal), *positions.shape[1:]))
+    each = positions if len(positions) == len(signal) else positions.repeat(len(signal), axis=0)
     return sample_rows(signal, np.arange(len(signal)), each)
 
 

@@ -20,6 +20,7 @@ from ..base import (
     map_records,
     nan_median,
     open_record,
+    writable_float64,
 )
 from ..io import Record, UnusableRecordError, flag
 from ._anchors import main_deflections, qrs_centres
@@ -33,7 +34,6 @@ from ._faults import (
     find_faults,
     why_no_signal,
     without_padding,
-    writable_float64,
 )
 from ._filters import sample_at
 from ._quality import comparison_offsets, cycle_quality, likeness
@@ -61,8 +61,8 @@ class BeatNormalizer(RecordTransformer, auto_wrap_output_keys=None):
         given as indices. Twelve unnamed leads are taken to be I to V6.
     length : int, default=650
         Samples in a cycle.
-    scaling : {"peak", "range", "std"} or None, default="peak"
-        What is made 1 after centring: the largest absolute value, the range or the SD.
+    scaling : {"range", "peak", "std"} or None, default="range"
+        What is made 1 after centring: the range, the largest absolute value or the SD.
     detector : {"native", "neurokit"}, callable or dict, default="native"
         `detect_beats`; NeuroKit2's detector on the first lead; a function of
         ``(signal, fs)``, with ``signal`` of shape (n_leads, n_times), that returns sample
@@ -115,7 +115,7 @@ class BeatNormalizer(RecordTransformer, auto_wrap_output_keys=None):
         *,
         lead: Any = None,
         length: int = 650,
-        scaling: str | None = "peak",
+        scaling: str | None = "range",
         detector: Any = "native",
         max_wander: float | None = 0.25,
         max_noise: float | None = 0.08,

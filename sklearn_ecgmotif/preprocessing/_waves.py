@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from ..base import nan_median
 from ._faults import Faults, bridge_gaps
 from ._filters import butterworth, filter_in_place, resample
 from ._network import load_network
@@ -36,16 +37,18 @@ def network_inputs(work: Floats, peaks: Floats) -> Floats:
     """Return (n_channels, n_leads, n_times), whatever the scale and sign of each lead."""
     around = (peaks.astype(int)[:, None] + np.arange(-12, 13)).clip(0, work.shape[1] - 1)
     complexes = work[:, around]
-    height = np.median(np.ptp(complexes, axis=2), axis=1).clip(1e-300)
+    height = nan_median(np.ptp(complexes, axis=2)).clip(1e-300)
     centred = (complexes - complexes.mean(axis=2, keepdims=True)) / height[:, None, None]
     sign = np.where((centred * centred * centred).sum(axis=(1, 2)) < 0, -1.0, 1.0)
-    scaled = (work - np.median(work, axis=1, keepdims=True)) * (sign / height)[:, None]
+    scaled = ((work - nan_median(work)[:, None]) * (sign / height)[:, None]).astype(np.float32)
     slope = np.diff(scaled, axis=1, prepend=scaled[:, :1])
     time = np.arange(work.shape[1])
     following = np.searchsorted(peaks, time).clip(max=len(peaks) - 1)
     distance = np.minimum(abs(peaks[following] - time), abs(peaks[(following - 1).clip(0)] - time))
     marker = np.broadcast_to(2 * (1 - distance / 10).clip(0), work.shape)
-    return np.stack([np.arcsinh(5 * scaled), np.arcsinh(8 * slope), np.tanh(40 * slope), marker])
+    return np.stack(
+        [np.arcsinh(5 * scaled), np.arcsinh(8 * slope), np.tanh(40 * slope), marker], dtype="f4"
+    )
 
 
 def wave_probabilities(work: Floats, peaks: Floats) -> Floats:

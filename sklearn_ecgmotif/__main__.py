@@ -1,0 +1,7 @@
+"""``python -m sklearn_ecgmotif``."""
+
+import sys
+
+from .cli import main
+
+sys.exit(main())

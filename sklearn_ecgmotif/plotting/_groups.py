@@ -1,0 +1,69 @@
+"""A feature's distribution in each group."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy.stats import mannwhitneyu
+
+from ..base import class_indicators
+from ..evaluation import cliffs_delta
+from ._canvas import PALETTE, axes, plain
+
+
+@dataclass(eq=False)
+class GroupComparisonDisplay:
+    """Box plots, each group tested against the first.
+
+    ``statistics`` has each group's size, Cliff's delta and two-sided Mann-Whitney p, which is not
+    corrected for multiple tests. After `plot`: ``ax_`` and ``figure_``.
+    """
+
+    groups: dict[Any, NDArray[np.float64]]
+    statistics: pd.DataFrame
+    label: str
+
+    @classmethod
+    def from_values(
+        cls, values: ArrayLike, y: Any, *, reference: Any, label: str = "", ax: Any = None
+    ) -> Self:
+        """Group one value a record by ``y``, which may be multilabel. NaN is left out."""
+        column = np.asarray(values, dtype=np.float64)
+        if column.ndim != 1:
+            raise ValueError(f"values must be one column, not of shape {column.shape}.")
+        classes, members = class_indicators(y, len(column))
+        members &= ~np.isnan(column)[:, None]
+        groups = {name: column[rows] for name, rows in zip(classes, members.T, strict=True)}
+        groups = {name: group for name, group in groups.items() if len(group)}
+        if reference not in groups:
+            raise ValueError(f"reference={reference!r} is not one of the groups {list(groups)}.")
+        control = groups.pop(reference)
+        rows = [
+            (len(group), cliffs_delta(group, control), mannwhitneyu(group, control).pvalue)
+            for group in groups.values()
+        ]
+        statistics = pd.DataFrame(rows, index=list(groups), columns=["n", "delta", "p"])
+        label = label or str(getattr(values, "name", None) or "")
+        return cls({reference: control, **groups}, statistics, label).plot(ax)
+
+    def plot(self, ax: Any = None) -> Self:
+        """Draw on one axes."""
+        self.ax_ = ax = axes(ax, (2 + 1.2 * len(self.groups), 4))
+        boxes = ax.boxplot(
+            list(self.groups.values()),
+            tick_labels=[f"{plain(name)}\nn = {len(group)}" for name, group in self.groups.items()],
+            patch_artist=True,
+            widths=0.6,
+            medianprops={"color": "black"},
+            flierprops={"markersize": 2, "alpha": 0.4},
+        )
+        for index, box in enumerate(boxes["boxes"]):
+            box.set_facecolor(PALETTE[5] if index else "lightgrey")
+        for place, (_, delta, p) in enumerate(self.statistics.to_numpy(), start=2):
+            text = f"δ = {delta:.2f}\n" + (f"p = {p:.1g}" if p > 1e-300 else "p < 1e-300")
+            ax.text(place, 1, text, ha="center", va="bottom", transform=ax.get_xaxis_transform())
+        ax.set_ylabel(plain(self.label))
+        self.figure_ = ax.figure
+        return self

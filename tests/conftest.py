@@ -1,0 +1,53 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+
+from sklearn_ecgmotif.datasets import make_ecg_classification
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """Return a function from a database's name to its folder, which skips if that is absent."""
+
+    def folder(name):
+        path = Path(os.environ.get("ECGMOTIF_DATA", "~/ecgmotif_data")).expanduser() / name
+        if "ECGMOTIF_DATA" not in os.environ or not path.is_dir():
+            stop = pytest.fail if os.environ.get("ECGMOTIF_REQUIRE_DATA") else pytest.skip
+            stop(f"needs real data in $ECGMOTIF_DATA/{name}")
+        return path
+
+    return folder
+
+
+@pytest.fixture(scope="session")
+def ecg():
+    """Five minutes of a real ECG at 360 Hz, in mV, with many ventricular beats."""
+    import sleepecg
+
+    signal, fs = sleepecg.get_toy_ecg()
+    assert fs == 360
+    signal = np.array(signal, dtype=float)
+    signal.flags.writeable = False
+    return signal
+
+
+@pytest.fixture(scope="session")
+def cohort():
+    """Thirty simulated twelve-lead records at 100 Hz, and their labels."""
+    classes = ["normal", "t_inversion", "bundle_branch_block"]
+    X, y = make_ecg_classification(30, classes=classes, overlap=0.3, random_state=0)
+    X.flags.writeable = False
+    return X, y
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    import matplotlib.pyplot as plt
+
+    plt.close("all")

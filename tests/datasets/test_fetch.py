@@ -1,0 +1,107 @@
+import hashlib
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pytest
+import wfdb
+
+from sklearn_ecgmotif.datasets import fetch_mitdb, fetch_ptbxl, make_ecg_classification
+
+LEADS = ["I", "II", "III", "AVR", "AVL", "AVF", "V1", "V2", "V3", "V4", "V5", "V6"]
+TABLE = """ecg_id,patient_id,age,sex,scp_codes,strat_fold,filename_lr
+1,7,25,0,"{'NORM': 100.0, 'SR': 0.0}",1,records100/a
+2,7,70,1,"{'NORM': 50.0, 'IMI': 15.0}",9,records100/b
+"""
+STATEMENTS = (
+    ",diagnostic,diagnostic_class,diagnostic_subclass\nNORM,1,NORM,NORM\nIMI,1,MI,IMI\nSR,,,\n"
+)
+
+
+class Handler(SimpleHTTPRequestHandler):
+    def copyfile(self, source, output):
+        self.server.requests.append(self.path)
+        output.write(source.read(100 if self.path.endswith(self.server.cut) else -1))
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    """Serve tiny made-up databases on loopback."""
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    mitdb, ptbxl = tmp_path / "site/mitdb/1.0.0", tmp_path / "site/ptb-xl/1.0.1"
+    records = ptbxl / "records100"
+    mitdb.mkdir(parents=True)
+    records.mkdir(parents=True)
+    X, _ = make_ecg_classification(2, random_state=0)
+    wfdb.wrsamp("100", 360, ["mV"], ["MLII"], X[0, :1].T, fmt=["212"], write_dir=str(mitdb))
+    wfdb.wrann("100", "atr", np.array([5, 50, 90]), ["+", "N", "V"], write_dir=str(mitdb))
+    for name, x in zip("ab", X, strict=True):
+        wfdb.wrsamp(name, 100, ["mV"] * 12, LEADS, x.T, fmt=["16"] * 12, write_dir=str(records))
+    (ptbxl / "ptbxl_database.csv").write_text(TABLE)
+    (ptbxl / "scp_statements.csv").write_text(STATEMENTS)
+    for folder in mitdb, ptbxl:
+        lines = [
+            f"{hashlib.sha256(path.read_bytes()).hexdigest()} {path.relative_to(folder).as_posix()}"
+            for path in folder.rglob("*.*")
+        ]
+        (folder / "SHA256SUMS.txt").write_text("\n".join(lines))
+    with ThreadingHTTPServer(
+        ("127.0.0.1", 0), partial(Handler, directory=tmp_path / "site")
+    ) as site:
+        site.requests, site.cut, site.X = [], (), X
+        site.options = {"mirror": f"http://127.0.0.1:{site.server_port}", "verbose": False}
+        monkeypatch.setenv("ECGMOTIF_DATA", str(tmp_path / "home"))
+        threading.Thread(target=site.serve_forever, args=(0.01,), daemon=True).start()
+        yield site
+        site.shutdown()
+
+
+def test_downloads_once(server):
+    data = fetch_mitdb([100], **server.options)
+    assert (list(data.beats[0]), list(data.symbols[0])) == ([50, 90], ["N", "V"])
+    server.requests.clear()
+    assert fetch_mitdb([100], **server.options).data[0].lead_names == ["MLII"]
+    assert not server.requests
+
+
+def test_ptbxl_labels(server):
+    data = fetch_ptbxl(**server.options)
+    np.testing.assert_allclose(data.data, server.X, atol=1e-3)
+    assert list(data.target) == ["normal", "abnormal"]
+    assert data.superclasses.to_numpy().tolist() == [[1, 0, 0, 0, 0], [1, 1, 0, 0, 0]]
+    assert (list(data.sex), list(data.patients)) == (["male", "female"], [7, 7])
+    assert list(fetch_ptbxl(folds=9, **server.options).age) == [70]
+
+
+def test_a_broken_download_leaves_nothing_and_resumes(server, tmp_path):
+    server.cut = ("100.dat",)
+    with pytest.raises(OSError, match="Run again"):
+        fetch_mitdb([100], **server.options)
+    assert {path.name for path in (tmp_path / "home/mitdb").iterdir()} <= {"100.hea", "100.atr"}
+    server.cut, server.requests = (), []
+    assert fetch_mitdb([100], **server.options).data[0].signal.shape == (1, 1000)
+    assert not any(path.endswith(".hea") for path in server.requests)
+
+
+def test_a_changed_file_is_refused(server, tmp_path):
+    (tmp_path / "site/mitdb/1.0.0/100.dat").write_bytes(b"0" * 1500)
+    with pytest.raises(OSError, match="wrong checksum"):
+        fetch_mitdb([100], **server.options)
+    assert not (tmp_path / "home/mitdb/100.dat").exists()
+
+
+def test_downloading_can_be_refused(server):
+    with pytest.raises(FileNotFoundError, match="ECGMOTIF_DATA"):
+        fetch_ptbxl(download=False, **server.options)
+    assert not server.requests
+
+
+def test_simulated_leads_obey_einthoven_and_the_seed():
+    X, y = make_ecg_classification(10, noise=0, random_state=3)
+    np.testing.assert_allclose(X[:, 0] + X[:, 2], X[:, 1], atol=1e-12)
+    np.testing.assert_array_equal(X, make_ecg_classification(10, noise=0, random_state=3)[0])
+    assert list(np.unique(y, return_counts=True)[1]) == [2] * 5

@@ -1,0 +1,95 @@
+import shutil
+
+import numpy as np
+import pytest
+import wfdb
+
+from sklearn_ecgmotif import Record, RecordWarning, UnusableRecordError, read_record
+
+
+def write(folder, fmt="16", units=("mV", "mV")):
+    signal = np.random.default_rng(0).normal(size=(1000, 2))
+    signal[10:20, 0] = np.nan
+    names = ["avr", "ECG lead II"]
+    wfdb.wrsamp("r", 250, list(units), names, signal, fmt=[fmt] * 2, write_dir=str(folder))
+    return wfdb.rdrecord(str(folder / "r")).p_signal.T
+
+
+@pytest.fixture(params=["16", "212"])
+def written(request, tmp_path):
+    return write(tmp_path, request.param)
+
+
+@pytest.mark.parametrize("name", ["r", "r.hea", "r.dat"])
+def test_equals_wfdb_by_any_name(written, tmp_path, name):
+    record = read_record(tmp_path / name)
+    np.testing.assert_array_equal(record.signal, written)
+    assert (record.fs, record.lead_names, record.name) == (250, ["aVR", "II"], "r")
+
+
+def test_upper_case_spaces_and_accents(written, tmp_path):
+    folder = tmp_path / "données 1"
+    folder.mkdir()
+    shutil.copy(tmp_path / "r.hea", folder / "é 1.HEA")
+    shutil.copy(tmp_path / "r.dat", folder / "R.DAT")
+    np.testing.assert_array_equal(read_record(folder / "é 1.HEA").signal, written)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_header_saved_again_on_windows(written, tmp_path, encoding):
+    text = (tmp_path / "r.hea").read_text().replace("mV", "µV")
+    (tmp_path / "r.hea").write_text(text, encoding=encoding, newline="\r\n")
+    np.testing.assert_allclose(read_record(tmp_path / "r").signal, written / 1000)
+
+
+def test_only_voltages_are_converted(tmp_path):
+    expected = write(tmp_path, units=("V", "mmHg")) * [[1000], [1]]
+    record = read_record(tmp_path / "r")
+    np.testing.assert_allclose(record.signal, expected)
+    assert record.units == ["mV", "mmHg"]
+
+
+def test_a_truncated_file_gives_what_is_there(written, tmp_path):
+    data = (tmp_path / "r.dat").read_bytes()
+    (tmp_path / "r.dat").write_bytes(data[: len(data) * 3 // 10 + 1])
+    with pytest.warns(RecordWarning, match="promises 1000 .* holds 300"):
+        np.testing.assert_array_equal(read_record(tmp_path / "r").signal, written[:, :300])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("250 1000", "250 99999999999999", "promises"),
+        ("250 1000", "250,5 1000", "not valid"),
+        ("r 2", "r 3", "announces 3"),
+        ("r.dat", "s.dat", "s.dat is missing"),
+    ],
+)
+def test_a_wrong_header_is_refused(written, tmp_path, old, new, message):
+    header = tmp_path / "r.hea"
+    header.write_text(header.read_text().replace(old, new))
+    with pytest.raises(UnusableRecordError, match=message):
+        read_record(header)
+
+
+def test_a_conflicting_rate_and_a_missing_file(written, tmp_path):
+    with pytest.raises(ValueError, match="250 Hz, but fs=360"):
+        read_record(tmp_path / "r", fs=360)
+    with pytest.raises(FileNotFoundError):
+        read_record(tmp_path / "other")
+
+
+@pytest.mark.parametrize(
+    "stem", ["mitdb/100", "ludb/1", "ptbxl/records100/00000/00269_lr", "formats/a103l"]
+)
+def test_equals_wfdb_on_real_records(real_data, stem):
+    path = real_data(stem.split("/")[0]).parent / stem
+    np.testing.assert_array_equal(read_record(path).signal, wfdb.rdrecord(str(path)).p_signal.T)
+
+
+def test_record_checks_its_fields():
+    assert Record(np.zeros((500, 3)), 100).signal.shape == (3, 500)
+    with pytest.raises(ValueError, match="2 leads, but lead_names has 1"):
+        Record(np.zeros((2, 50)), 100, ["I"])
+    with pytest.raises(ValueError, match="positive number"):
+        Record([1, 2], 0)

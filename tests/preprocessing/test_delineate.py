@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+import wfdb
+from synthetic import WAVES, ecg_at, steady
+
+from sklearn_ecgmotif import delineate, detect_beats, read_record
+
+
+@pytest.mark.parametrize("fs", [100, 500, 513.625])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_finds_the_peaks_of_known_waves(fs, sign):
+    signal, peaks = steady(fs=fs)
+    points = delineate(sign * signal, fs)
+    offsets = points.filter(like="peak").sub(peaks, axis=0) / fs
+    np.testing.assert_allclose(offsets[:-1].median(), WAVES[:, 0], atol=0.012)
+
+
+@pytest.mark.parametrize("method", ["native", "cwt", "prominence"])
+def test_a_row_for_each_beat_in_order(ecg, method):
+    signal = ecg[: 360 * (300 if method == "native" else 20)]
+    points = delineate(signal, 360, method=method)
+    np.testing.assert_array_equal(points["r_peak"], detect_beats(signal, 360))
+    assert (np.diff(points.stack().dropna()) >= 0).all()
+    assert points["t_peak"].notna().mean() > 0.6
+
+
+def test_a_single_motif():
+    [row] = delineate(ecg_at([0.35], 250, 0.9), 250).to_numpy() / 250 - 0.35
+    assert not np.isnan(row).any()
+    np.testing.assert_allclose(row[[1, 5, 9]], WAVES[::2, 0], atol=0.012)
+
+
+def test_no_p_wave_is_invented():
+    times = np.cumsum(np.random.default_rng(0).uniform(0.5, 1.1, 20))
+    assert delineate(ecg_at(times, 250, 18, WAVES[1:]), 250)["p_peak"].isna().mean() > 0.8
+
+
+def test_no_point_lies_in_a_gap():
+    signal, peaks = steady(duration=20)
+    signal[peaks[5] + 40 : peaks[9] - 25] = np.nan
+    points = delineate(signal, 250).stack().dropna().astype(int)
+    assert not np.isnan(signal[points]).any()
+
+
+def test_no_beats_and_wrong_peaks():
+    assert delineate(np.zeros(1000), 250).shape == (0, 11)
+    with pytest.raises(ValueError, match="from 0 to 2499"):
+        delineate(steady()[0], 250, peaks=[9000])
+
+
+def test_ludb_records_that_it_was_not_trained_on(real_data):
+    headers = sorted(real_data("ludb").glob("*.hea"), key=lambda path: int(path.stem))[1::2]
+    limits = {"p(": 15, "p)": 15, "N(": 11, "N)": 14, "t)": 25}
+    columns = ["p_onset", "p_offset", "qrs_onset", "qrs_offset", "t_offset"]
+    errors = {key: [] for key in limits}
+    for header in headers:
+        points = delineate(read_record(header).signal[1], 500)
+        marks = wfdb.rdann(str(header.with_suffix("")), "ii")
+        symbols = np.array(marks.symbol)
+        for key, column in zip(limits, columns, strict=True):
+            waves = np.roll(symbols, -1 if key[1] == "(" else 1)
+            for sample in marks.sample[(symbols == key[1]) & (waves == key[0])]:
+                errors[key].append(2 * min([np.inf, *points[column].dropna() - sample], key=abs))
+    for key, values in errors.items():
+        near = np.array([value for value in values if abs(value) <= 150])
+        assert len(near) >= 0.97 * len(values)
+        assert abs(near.mean()) <= 10
+        assert near.std() <= limits[key]
