@@ -4,7 +4,14 @@ This is a research tool, not a medical device.
 """
 
 from .distance import pairwise_dtw
-from .evaluation import cliffs_delta, score_beats
+from .evaluation import (
+    ModelComparison,
+    MultiInstanceClassifier,
+    TSNETransformer,
+    cliffs_delta,
+    compare_models,
+    score_beats,
+)
 from .io import Record, RecordWarning, UnusableRecordError, read_record
 from .motifs import DTWMotifExtractor, MotifDrift, MotifFeaturizer, Motifs, NSRDeviation, beat_table
 from .preprocessing import BeatNormalizer, Beats, ECGCleaner, delineate, detect_beats
@@ -16,15 +23,19 @@ __all__ = [
     "Beats",
     "DTWMotifExtractor",
     "ECGCleaner",
+    "ModelComparison",
     "MotifDrift",
     "MotifFeaturizer",
     "Motifs",
+    "MultiInstanceClassifier",
     "NSRDeviation",
     "Record",
     "RecordWarning",
+    "TSNETransformer",
     "UnusableRecordError",
     "beat_table",
     "cliffs_delta",
+    "compare_models",
     "delineate",
     "detect_beats",
     "pairwise_dtw",

@@ -1,15 +1,34 @@
 """Ready pipelines: each paper's method as published, and the ones that work best."""
 
+from collections.abc import Sequence
+from itertools import combinations
 from typing import Any
 
+import pandas as pd
+from sklearn.base import clone
+from sklearn.compose import ColumnTransformer, make_column_selector
 from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.impute import SimpleImputer
+from sklearn.model_selection import GridSearchCV
 from sklearn.multiclass import OneVsRestClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.preprocessing import FunctionTransformer, OneHotEncoder, StandardScaler
+from sklearn.svm import SVC
 
+from .evaluation import CheckedPipeline, Oversampler, Reducer
 from .motifs import DTWMotifExtractor, MotifDrift, MotifFeaturizer, NSRDeviation
 from .preprocessing import BeatNormalizer, ECGCleaner
 
-__all__ = ["motif_classifier", "paper_drift", "paper_nmdi", "profile_paper_cleaner"]
+__all__ = [
+    "clinical_encoder",
+    "feature_combinations",
+    "motif_classifier",
+    "paper_drift",
+    "paper_nmdi",
+    "profile_paper_cleaner",
+    "svm_pipeline",
+    "svm_search",
+]
 
 
 def _paper_motif_steps(fs: float | None, lead: Any, mains: float) -> list[Any]:
@@ -61,3 +80,105 @@ def motif_classifier(fs: float | None = None, **featurizer_parameters: Any) -> P
     )
     featurizer = MotifFeaturizer(fs, **featurizer_parameters)
     return Pipeline([("features", featurizer), ("classifier", OneVsRestClassifier(boosting))])
+
+
+def svm_pipeline(
+    features: Any = None,
+    *,
+    reduction: str | None = None,
+    n_components: int | None = None,
+    reduce_above: int = 0,
+    oversampling: str | None = "smote",
+    random_state: Any = 0,
+) -> Pipeline:
+    """Return features, scaling, reduction, oversampling and an SVM, as in the 2D motif paper.
+
+    Parameters
+    ----------
+    features : transformer, default=None
+        The first step or, if a pipeline, steps. By default ``X`` is a table already.
+    reduction : {"pca", "svd", "tsne"} or None, default=None
+        A search can vary it as ``reduce__method``. The paper prefers "tsne".
+    n_components : int, default=None
+        By default 2 for t-SNE, and otherwise 50. In a search: ``reduce__n_components``.
+    reduce_above : int, default=0
+        Reduce only tables with more columns; 3000 in the paper. In a search: ``reduce__above``.
+    oversampling : {"smote", "svm_smote", "adasyn"} or None, default="smote"
+        In a search: ``oversample__method``. Where the last two find no borderline row to grow
+        from, SMOTE stands in.
+    random_state : int, default=0
+    """
+    first = [] if features is None else [("features", features)]
+    reducer = Reducer(
+        reduction, n_components=n_components, above=reduce_above, random_state=random_state
+    )
+    return CheckedPipeline(
+        [
+            *(features.steps if isinstance(features, Pipeline) else first),
+            ("fill", SimpleImputer(strategy="median", keep_empty_features=True)),
+            ("scale", StandardScaler()),
+            ("reduce", reducer),
+            ("oversample", Oversampler(oversampling, random_state=random_state)),
+            ("svm", SVC()),
+        ]
+    )
+
+
+def svm_search(features: Any = None, **parameters: Any) -> GridSearchCV:
+    """Return `svm_pipeline` in a search over twelve settings of C, gamma and kernel."""
+    costs = [0.1, 1, 10]
+    grid = [
+        {"svm__kernel": ["rbf"], "svm__C": costs, "svm__gamma": ["scale", 0.001, 0.1]},
+        {"svm__kernel": ["linear"], "svm__C": [cost / 100 for cost in costs]},
+    ]
+    return GridSearchCV(svm_pipeline(features, **parameters), grid, scoring="balanced_accuracy")
+
+
+def _as_text(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.astype(object).where(frame.notna(), "missing").astype(str)
+
+
+def _as_numbers(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.astype("float64")
+
+
+def clinical_encoder() -> ColumnTransformer:
+    """Return a transformer from a DataFrame of clinical columns to numbers.
+
+    Numbers are filled with the training median, and get a column that marks the gaps. Anything
+    else is one-hot encoded, with "missing" as a category; an unseen category gives all zeros.
+    """
+    numbers = make_pipeline(
+        FunctionTransformer(_as_numbers, feature_names_out="one-to-one"),
+        SimpleImputer(strategy="median", add_indicator=True, keep_empty_features=True),
+    )
+    categories = make_pipeline(
+        FunctionTransformer(_as_text, feature_names_out="one-to-one"),
+        OneHotEncoder(handle_unknown="ignore", sparse_output=False),
+    )
+    parts = [
+        ("numbers", numbers, make_column_selector(dtype_include="number")),
+        ("categories", categories, make_column_selector(dtype_exclude="number")),
+    ]
+    return ColumnTransformer(parts, verbose_feature_names_out=False)
+
+
+def feature_combinations(
+    motifs: Any, discords: Any, clinical: Sequence[str], *, column: str = "ecg"
+) -> dict[str, ColumnTransformer]:
+    """Return the seven combinations of motifs, discords and clinical data, by name.
+
+    ``motifs`` and ``discords`` are transformers of the DataFrame's ``column`` of ECGs, and
+    ``clinical`` names its other columns to use.
+    """
+    parts = [
+        ("motifs", motifs, column),
+        ("discords", discords, column),
+        (
+            "clinical",
+            clinical_encoder(),
+            [clinical] if isinstance(clinical, str) else list(clinical),
+        ),
+    ]
+    chosen = [list(some) for size in (1, 2, 3) for some in combinations(parts, size)]
+    return {" + ".join(part[0] for part in some): clone(ColumnTransformer(some)) for some in chosen}

@@ -11,6 +11,7 @@ from imblearn.over_sampling import SMOTE
 from imblearn.pipeline import make_pipeline
 from sklearn.base import BaseEstimator, clone
 from sklearn.compose import ColumnTransformer
+from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_union
 from sklearn.preprocessing import StandardScaler
@@ -24,8 +25,11 @@ from sklearn_ecgmotif import (
     ECGCleaner,
     MotifDrift,
     MotifFeaturizer,
+    MultiInstanceClassifier,
     NSRDeviation,
+    TSNETransformer,
 )
+from sklearn_ecgmotif.evaluation import Reducer
 
 ESTIMATORS = [
     ECGCleaner(100),
@@ -34,6 +38,11 @@ ESTIMATORS = [
     NSRDeviation(normal_label=None),
     MotifDrift(),
     MotifFeaturizer(100, features="compact"),
+    TSNETransformer(max_iter=5),
+    Reducer(),
+]
+CLASSIFIERS = [
+    MultiInstanceClassifier(LogisticRegression(), strategy=s) for s in ("average", "vote")
 ]
 
 ANY_LENGTH = dict.fromkeys(
@@ -87,13 +96,13 @@ def test_every_estimator_is_checked():
     classes = {
         each for each in public if isinstance(each, type) and issubclass(each, BaseEstimator)
     }
-    assert classes == {type(estimator) for estimator in ESTIMATORS}
+    assert classes <= {type(estimator) for estimator in ESTIMATORS + CLASSIFIERS}
 
 
 @not_ecgs
 @estimator_checks.parametrize_with_checks(
-    ESTIMATORS,
-    expected_failed_checks=lambda estimator: EXPECTED_FAILURES[type(estimator)],
+    ESTIMATORS + CLASSIFIERS,
+    expected_failed_checks=lambda estimator: EXPECTED_FAILURES.get(type(estimator), {}),
     xfail_strict=True,
 )
 def test_scikit_learn_checks(estimator, check):
@@ -105,7 +114,7 @@ def test_scikit_learn_checks(estimator, check):
 @pytest.mark.parametrize("check", OUTPUT_CHECKS)
 @pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
 def test_output_and_name_checks(estimator, check, request):
-    reason = EXPECTED_FAILURES[type(estimator)].get(check.__name__)
+    reason = EXPECTED_FAILURES.get(type(estimator), {}).get(check.__name__)
     request.applymarker(pytest.mark.xfail(bool(reason), reason=str(reason), strict=True))
     check(type(estimator).__name__, clone(estimator))
 

@@ -4,7 +4,7 @@ from ._arrays import evenly_spaced, nan_mean, nan_median, nan_to_zero, writable_
 from ._estimators import COMMON_CONSTRAINTS, FS_CONSTRAINT, RecordTransformer, TableTransformer
 from ._extras import import_extra
 from ._gate import UnreadRecord, as_items, item_name, open_record
-from ._labels import class_indicators, normal_rows
+from ._labels import class_indicators, is_normal_name, normal_rows
 from ._lead_choice import LEAD_CONSTRAINT, LeadChoice, ecg_rows
 from ._map import map_records
 
@@ -21,6 +21,7 @@ __all__ = [
     "ecg_rows",
     "evenly_spaced",
     "import_extra",
+    "is_normal_name",
     "item_name",
     "map_records",
     "nan_mean",

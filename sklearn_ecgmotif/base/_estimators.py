@@ -25,7 +25,7 @@ COMMON_CONSTRAINTS: dict[str, list[Any]] = {
 }
 
 
-class _Step(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):
+class _Step(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     def _validate(self, X: Any, *, reset: bool) -> Any:
         """Check the parameters and ``X``, and return its items."""
         if not reset:
@@ -34,7 +34,7 @@ class _Step(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):
         items = as_items(X)
         if reset:
             for stale in ("n_features_in_", "feature_names_in_"):
-                vars(self).pop(stale, None)
+                self.__dict__.pop(stale, None)
         if getattr(items, "ndim", None) == 2:
             if reset and not items.shape[1]:
                 raise ValueError(
@@ -67,7 +67,7 @@ class _Step(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):
         return tags
 
 
-class RecordTransformer(_Step, auto_wrap_output_keys=None):
+class RecordTransformer(_Step, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """A step whose output is one object a record, for the next step to take."""
 
     lead_names_: list[str]
@@ -94,7 +94,7 @@ class RecordTransformer(_Step, auto_wrap_output_keys=None):
         return np.asarray(self.lead_names_, dtype=object)
 
 
-class TableTransformer(_Step, auto_wrap_output_keys=None):
+class TableTransformer(_Step, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """A step whose output is a float table. Its last column is the share of unusable leads."""
 
     on_error: str

@@ -8,6 +8,11 @@ from numpy.typing import NDArray
 from scipy.sparse import issparse
 
 
+def is_normal_name(label: Any) -> bool:
+    """Tell whether a label is a usual name for normal ECGs."""
+    return str(label).casefold() in ("normal", "norm", "nsr")
+
+
 def class_indicators(y: Any, n_rows: int) -> tuple[list[Any], NDArray[np.bool_]]:
     """Return the classes, and which of them each row has.
 

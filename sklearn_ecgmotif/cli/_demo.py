@@ -51,7 +51,7 @@ def _draw(motifs: list[Any], y: Any, source: str, output: Path) -> None:
     deviation = NSRDeviation("normal", on_error="nan")
     nmdi = deviation.fit_transform(motifs, y)[:, 0]
     figure = Figure(figsize=(12, 7.5), layout="constrained")
-    top, bottom = figure.subfigures(2, height_ratios=[2, 3])
+    top, bottom = figure.subfigures(2, height_ratios=[2, 3], squeeze=False)[:, 0]
     contrast = [np.nan_to_num(each.discord_distances).max(initial=0) for each in motifs]
     example = motifs[np.argsort(contrast)[int(0.98 * len(motifs))]]
     MotifDisplay.from_motifs(example, ax=top.subplots(ncols=2, width_ratios=[3, 1.3]))

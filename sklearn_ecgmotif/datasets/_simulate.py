@@ -38,10 +38,10 @@ _NORMAL_WAVES = np.array(
     [
         [-0.160, 0.022, 0.08, 0.10, 0.02],
         [-0.026, 0.008, -0.10, -0.04, 0.16],
-        [0.000, 0.011, 0.85, 0.70, 0.05],
+        [0.000, 0.011, 0.65, 0.95, 0.05],
         [0.025, 0.011, -0.15, -0.12, -0.65],
         [0.170, 0.060, 0.05, 0.04, 0.06],
-        [0.270, 0.042, 0.22, 0.17, 0.15],
+        [0.270, 0.042, 0.22, 0.22, 0.15],
     ]
 )
 
@@ -115,7 +115,7 @@ def make_ecg_classification(
     duration: float = 10.0,
     n_leads: int = 12,
     classes: Sequence[str] = _CLASSES[:5],
-    noise: float = 0.02,
+    noise: float = 0.01,
     overlap: float = 0.9,
     random_state: Any = None,
 ) -> tuple[Floats, NDArray[np.str_]]:
@@ -135,7 +135,7 @@ def make_ecg_classification(
         By default "normal", "infarction", "t_inversion", "bundle_branch_block" and "hypertrophy".
         There are also "atrial_fibrillation" and "ventricular_ectopy". Repeat a name to make it
         commoner.
-    noise : float, default=0.02
+    noise : float, default=0.01
         SD of white noise in mV. Mains hum and baseline wander grow with it.
     overlap : float, default=0.9
         From 0, where every case is severe, to 1, where the mildest look normal.

@@ -177,8 +177,8 @@ def align_pairs(
     """
     n_leads = values.shape[1]
     longest = 0
-    for index in pairs.ravel():
-        longest = max(longest, starts[index + 1] - starts[index])
+    for member in pairs.ravel():
+        longest = max(longest, starts[member + 1] - starts[member])
     xs, ys = _lane_buffer(longest * n_leads), _lane_buffer(longest * n_leads)
     constants = _lane_buffer(2)
     constants[0] = 1.0

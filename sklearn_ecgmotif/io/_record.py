@@ -38,7 +38,7 @@ class SamplingRateError(ValueError):
 def as_float_array(values: ArrayLike) -> NDArray[np.floating[Any]]:
     """Return float32 or float64 samples, copying only what is neither; masked ones become NaN."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(np.float64).filled(np.nan)
+        values = np.ma.filled(values.astype(np.float64), np.nan)
     array = np.asarray(values)
     if array.dtype.kind == "c":
         raise ValueError("Complex data not supported. A signal holds real numbers.")

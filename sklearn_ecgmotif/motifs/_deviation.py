@@ -112,7 +112,7 @@ class NSRDeviation(TableTransformer):
     >>> from sklearn_ecgmotif import NSRDeviation
     >>> motifs = [[0, 1, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0]]
     >>> NSRDeviation("normal").fit_transform(motifs, ["normal", "normal", "other"])[:, 0]
-    array([  0.,   0., 260.])
+    array([  0.,   0., 325.])
     """
 
     _parameter_constraints: ClassVar[dict[str, Any]] = {
@@ -217,7 +217,7 @@ class NSRDeviation(TableTransformer):
                 cycle_distances(cycles, self.template_[:, None], self.band, n_threads)
             )
             flag_missing_template(self.lead_names_, self.template_, cycles[0])
-            each = indices.ravel() if len(self.lead_names_) > 1 else []
+            each = list(indices.ravel()) if len(self.lead_names_) > 1 else []
             return np.array([*nan_mean(indices), *each, np.isnan(indices[0]).mean()])
 
         return np.array(list(map_records(self, row, items, self._unusable_row, prefer="threads")))

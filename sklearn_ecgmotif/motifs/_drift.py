@@ -138,7 +138,7 @@ class MotifDrift(TableTransformer):
             cycles = motif_cycles(motifs, self.lead_names_, self.on_error)
             indices = self._indices(cycles, motifs.name, n_threads)
             n_windows = np.count_nonzero(~np.isnan(cycles[..., 0]).all(axis=0))
-            each = indices.ravel() if len(cycles) > 1 else []
+            each = list(indices.ravel()) if len(cycles) > 1 else []
             return np.array([*nan_mean(indices), *each, n_windows, np.isnan(indices[0]).mean()])
 
         return np.array(list(map_records(self, row, items, self._unusable_row, prefer="threads")))

@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..base import open_record
 from ..io import Record, RecordWarning
-from ..preprocessing import qrs_centres, sample_at
+from ..preprocessing import WAVE_FS, qrs_centres, sample_at
 from ._featurizer import MotifFeaturizer
 from ._groups import FIDUCIAL_COLUMNS, FIDUCIALS
 from ._motifs import Motifs
@@ -41,15 +41,20 @@ class Inspection:
         return 1000 * TIMES_S
 
     @property
+    def _edges(self) -> Floats:
+        """The boundaries that the leads vote on, since one odd lead can mislead its own."""
+        return usual_edges(self.signature.joint_edges - WAVE_FS * self.signature.lags[:, None])
+
+    @property
     def borders(self) -> Floats:
         """The samples at which P, QRS, ST and T start and T ends, of shape (n_leads, 5)."""
-        p_on, _, qrs_on, qrs_off, _, t_off = usual_edges(self.signature.edges).T
-        return np.column_stack([p_on, qrs_on, qrs_off, qrs_off + (t_off - qrs_off) / 3, t_off])
+        p_on, _, qrs_on, qrs_off, _, t_off = self._edges.T
+        return np.column_stack([p_on, qrs_on, qrs_off, qrs_off + 0.4 * (t_off - qrs_off), t_off])
 
     def normal_range(self) -> tuple[Floats, Floats]:
         """Return the reference's mean and SD, with its P and T waves moved to this record's."""
         reference = self.featurizer._learned.reference
-        own, usual = usual_edges(self.signature.edges), usual_edges(reference.edges)
+        own, usual = self._edges, usual_edges(reference.edges)
         samples = np.arange(len(TIMES_S))
         places = []
         for mine, theirs in zip(own, usual, strict=True):

@@ -29,7 +29,7 @@ _NOISY_BEAT_RATIO = 3.0
 _CLEAN_NOISE = 0.02
 
 
-class DTWMotifExtractor(RecordTransformer, auto_wrap_output_keys=None):
+class DTWMotifExtractor(RecordTransformer, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """Find the most typical beat (motif) and the least typical (discord) in each window.
 
     The discord has the largest total DTW distance to the window's other beats. Ties go to the
@@ -189,7 +189,9 @@ def _windows(beats: Beats, window: float) -> tuple[Floats, Ints]:
     """Return the start of each window, and the indices at which the beats split."""
     if np.isnan(beats.fs):
         return np.zeros(1), np.array([0, len(beats)])
-    starts = np.arange(max(1, int(beats.signal.shape[1] / beats.fs / window + 0.5))) * float(window)
+    starts: Any = np.arange(max(1, int(beats.signal.shape[1] / beats.fs / window + 0.5))) * float(
+        window
+    )
     return starts, np.append(np.searchsorted(beats.times, starts), len(beats))
 
 

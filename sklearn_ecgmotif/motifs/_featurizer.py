@@ -28,10 +28,18 @@ from ..preprocessing import BeatNormalizer, ECGCleaner, clean_record
 from ._clinical import COLUMN
 from ._drift import MotifDrift
 from ._extractor import DTWMotifExtractor
-from ._groups import GROUPS, GROUPS_IN_MV, PRESETS, column_names, column_values, compact_names
+from ._groups import (
+    GROUPS,
+    GROUPS_IN_MV,
+    LABEL_FREE_GROUPS,
+    PRESETS,
+    column_names,
+    column_values,
+    compact_names,
+)
 from ._learning import learn
 from ._motifs import Motifs
-from ._signature import Columns, Signature, blank_signature, make_signature
+from ._signature import Signature, blank_signature, make_signature
 
 Floats = NDArray[np.float64]
 
@@ -52,9 +60,9 @@ class MotifFeaturizer(TableTransformer):
     lead : str, int, list of those, "all" or None, default="all"
         As in `BeatNormalizer`.
     features : {"accurate", "compact", "all"} or list of str, default="accurate"
-        Groups of columns, from "nmdi", "drift", "rhythm", "intervals", "axes", "amplitudes",
-        "segments", "fiducial_deviation", "waveform", "prototypes" and "quality". "accurate" is
-        all but "fiducial_deviation"; "compact" is about 50 clinical columns.
+        Groups of columns, from "nmdi", "discord", "drift", "rhythm", "intervals", "axes",
+        "amplitudes", "segments", "fiducial_deviation", "waveform", "prototypes" and "quality".
+        "accurate" is all but "fiducial_deviation"; "compact" is about 50 clinical columns.
     normal_label : label, "auto" or None, default="auto"
         As in `NSRDeviation`. "auto" takes a class called "normal", "NORM" or "NSR" in any letter
         case, and without one the built-in reference.
@@ -158,6 +166,18 @@ class MotifFeaturizer(TableTransformer):
         worker._prepare(items)
         return worker._signatures(items)
 
+    def _precompute_key(self) -> Any:
+        """Return what decides the result of `precompute`, so that models can share it."""
+        steps = (self.cleaner, self.normalizer, self.extractor, self.drift)
+        named = np.atleast_1d(self.features).tolist()
+        return (
+            self.fs,
+            self.lead,
+            steps,
+            self.on_error,
+            "all" in named or "fiducial_deviation" in named,
+        )
+
     def _prepare(self, items: Any) -> None:
         """Set up the steps, and learn the leads."""
         named = [self.features] if isinstance(self.features, str) else list(self.features)
@@ -220,6 +240,8 @@ class MotifFeaturizer(TableTransformer):
                 f"its QRS is too {'small' if too_small else 'large'} for the scale to be mV, so "
                 "amplitude features are off. Rescale it, or pass Record(signal, fs, units='uV')"
             )
+        for group in set(LABEL_FREE_GROUPS) & set(self._groups):
+            signature.values[group] = column_values(GROUPS[group](signature, None))
         return signature
 
     def _signatures(self, items: Any) -> list[Any]:
@@ -232,11 +254,11 @@ class MotifFeaturizer(TableTransformer):
         """Signatures take less time to finish than to send to a worker."""
         if not any(isinstance(item, Signature) for item in items):
             return self
-        return copy.copy(self).set_params(n_jobs=None, verbose=False)  # type: ignore[no-any-return]
+        return copy.copy(self).set_params(n_jobs=None, verbose=False)
 
     def _fit(self, X: Any, y: Any, cohort: ArrayLike | None) -> Floats:
         items = self._validate(X, reset=True)
-        vars(self).pop("_learned", None)  # workers need not receive it
+        self.__dict__.pop("_learned", None)  # workers need not receive it
         self._prepare(items)
         finish = learn(self, y, cohort, len(items))
         signatures = self._signatures(items)
@@ -263,11 +285,14 @@ class MotifFeaturizer(TableTransformer):
 
     def _row(self, item: Any) -> Floats:
         signature = self._signature(item)
-        columns: Columns = {}
-        for group in self._groups:
-            columns |= GROUPS[group](signature, self._learned)
+        values = [
+            signature.values[group]
+            if group in signature.values
+            else column_values(GROUPS[group](signature, self._learned))
+            for group in self._groups
+        ]
         is_lost = np.isnan(signature.waveforms[:, 0] + self.template_[:, 0])
-        return np.append(column_values(columns)[self._kept], is_lost.mean())
+        return np.append(np.concatenate(values)[self._kept], is_lost.mean())
 
     def _table(self, items: Any) -> Floats:
         table = np.empty((len(items), len(self._columns)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,14 +43,28 @@ def _with_mean(name: str, values: Floats) -> Columns:
     return {name: nan_mean(values), **({f"{{lead}}_{name}": values} if len(values) > 1 else {})}
 
 
+def _own_template(signature: Signature, learned: Learned) -> Floats:
+    motifs, template = signature.cycles[0], learned.template
+    if motifs.shape[-1] != template.shape[-1]:
+        return template
+    is_own = (np.abs(motifs - template[:, None]).max(axis=2) < _SAME_CYCLE).any(axis=1)
+    return np.where(np.reshape(is_own, (-1, 1)), learned.runner_up, template)
+
+
+def _discord(signature: Signature, learned: Learned) -> Columns:
+    template = _own_template(signature, learned)[:, None]
+    distances = nan_mean(cycle_distances(signature.cycles[1], template, learned.band))
+    return {
+        **_with_mean("discord_nmdi", distances),
+        **_with_mean("discord_distance", signature.discord_distances),
+    }
+
+
 def _nmdi(signature: Signature, learned: Learned) -> Columns:
-    cycles, template = signature.cycles, learned.template
+    cycles, template = signature.cycles, _own_template(signature, learned)
     flag_missing_template(list(signature.lead_names), template, cycles[0])
-    if cycles.shape[-1] == template.shape[-1]:
-        is_own = (np.abs(cycles[0] - template[:, None]).max(axis=2) < _SAME_CYCLE).any(axis=1)
-        template = np.where(is_own[:, None], learned.runner_up, template)
-    motifs, discords = nan_mean(cycle_distances(cycles, template[:, None], learned.band))
-    columns = {**_with_mean("nmdi", motifs), **_with_mean("discord_nmdi", discords)}
+    motifs = nan_mean(cycle_distances(cycles[0], template[:, None], learned.band))
+    columns = _with_mean("nmdi", motifs)
     if len(template) > 1:
         alive = ~np.isnan(motifs)
         columns["joint_nmdi"] = np.nan
@@ -89,8 +104,9 @@ def _prototypes(signature: Signature, learned: Learned) -> Columns:
     return learned.prototypes.columns(signature.waveforms) if learned.prototypes else {}
 
 
-GROUPS: dict[str, Callable[[Signature, Learned], Columns]] = {
+GROUPS: dict[str, Callable[[Signature, Any], Columns]] = {
     "nmdi": _nmdi,
+    "discord": _discord,
     "drift": _drift,
     "rhythm": lambda signature, _: signature.rhythm,
     "intervals": lambda signature, _: intervals(signature),
@@ -102,11 +118,12 @@ GROUPS: dict[str, Callable[[Signature, Learned], Columns]] = {
     "prototypes": _prototypes,
     "quality": lambda signature, _: signature.quality,
 }
+LABEL_FREE_GROUPS = ("drift", "rhythm", "intervals", "axes", "amplitudes", "waveform", "quality")
 GROUPS_IN_MV = {"axes", "amplitudes", "segments", "fiducial_deviation", "waveform", "prototypes"}
 PRESETS = {
     "all": list(GROUPS),
     "accurate": [name for name in GROUPS if name != "fiducial_deviation"],
-    "compact": ["nmdi", "drift", "rhythm", "intervals", "axes", "amplitudes"],
+    "compact": ["nmdi", "discord", "drift", "rhythm", "intervals", "axes", "amplitudes"],
 }
 
 _COMPACT = (
@@ -141,4 +158,4 @@ def column_names(columns: Columns, leads: list[str]) -> list[str]:
 
 def column_values(columns: Columns) -> Floats:
     """Return one row."""
-    return np.concatenate(list(columns.values()), axis=None, dtype=np.float64)
+    return np.concatenate([[], *columns.values()], axis=None, dtype=np.float64)

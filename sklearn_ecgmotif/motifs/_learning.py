@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..base import class_indicators, evenly_spaced, nan_mean
+from ..base import class_indicators, evenly_spaced, is_normal_name, nan_mean
 from ._deviation import MOTIFS_PER_RECORD, NO_NORMAL_RECORD, given_template, reference_cohort
 from ._groups import Learned
 from ._prototypes import Prototypes
@@ -16,7 +16,6 @@ from ._templates import make_template
 
 Floats = NDArray[np.float64]
 
-_NORMAL_NAMES = ("normal", "norm", "nsr")
 _MOST_CLASSES = 100
 _RECORDS_FOR_LEAD_MATCH = 100
 
@@ -26,11 +25,11 @@ def _normal_cohort(featurizer: Any, y: Any, cohort: Any, n_rows: int) -> NDArray
     if isinstance(featurizer.template, str) and featurizer.template == "builtin":
         return None
     if isinstance(label, str) and label == "auto":
-        classes, table = ([], np.empty(0)) if y is None else class_indicators(y, n_rows)
+        classes, table = ([], np.empty((0, 0), bool)) if y is None else class_indicators(y, n_rows)
         normal = [
             name
             for name, column in zip(classes, table.T, strict=True)
-            if str(name).casefold() in _NORMAL_NAMES and (table[column].sum(axis=1) == 1).any()
+            if is_normal_name(name) and (table[column].sum(axis=1) == 1).any()
         ]
         label, y = (normal[0], y) if normal else (label, None)
     return reference_cohort(y, cohort, label, n_rows)

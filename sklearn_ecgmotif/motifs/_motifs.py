@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..base import UnreadRecord
 from ..io import Record, UnusableRecordError, as_float_array, collect_findings, flag
-from ..preprocessing import Beats
+from ..preprocessing import Beats, without_padding
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -130,7 +130,7 @@ def open_beats(item: Any) -> Beats:
     rows = np.atleast_2d(as_float_array(item))
     if rows.ndim == 2 and rows.size:
         rows = rows[~np.isnan(rows).all(axis=1)]
-        rows = rows[:, : rows.shape[1] - np.argmin(np.isnan(rows).all(axis=0)[::-1])]
+        rows = without_padding(rows)
     if rows.ndim != 2 or not rows.size or not np.abs(rows, dtype=np.float64).max() < 1e100:
         raise UnusableRecordError(
             "a ready-cut beat is empty, or holds NaN or infinity. Give whole beats, one a row"
@@ -167,7 +167,9 @@ def motif_cycles(
     chosen = motifs.discord_beats if discords else motifs.motif_beats
     chosen = np.array([np.full(len(motifs), -1) if row is None else chosen[row] for row in rows])
     # An earlier step has warned of dead leads, but may have a laxer policy.
-    is_lost = (chosen < 0).all(axis=1) if on_error == "raise" else [row is None for row in rows]
+    is_lost: Any = (
+        (chosen < 0).all(axis=1) if on_error == "raise" else [row is None for row in rows]
+    )
     if any(is_lost) and not discords:
         lost = ", ".join(np.array(leads)[is_lost])
         flag(f"it has no motif in lead {lost}. Use the same leads as at fit", unusable=True)

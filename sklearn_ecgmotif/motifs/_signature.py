@@ -1,6 +1,6 @@
 """All that the feature table needs from one record, computed without labels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -48,7 +48,9 @@ class Signature:
     rhythm: Columns
     quality: Columns
     drift: Floats  # PMDI and MII: (2, n_leads)
+    discord_distances: Floats
     settings: str = ""
+    values: dict[str, Floats] = field(default_factory=dict)  # finished groups of columns
 
     @property
     def lead_names(self) -> tuple[str, ...]:
@@ -84,7 +86,7 @@ def usual_interval(beats: Beats) -> float:
 
 def _rhythm(beats: Beats) -> Columns:
     intervals = 1000 * np.diff(beats.times)
-    in_gap = (beats._rejected_for("gap") | beats._rejected_for("edge")).all(axis=0)
+    in_gap: Any = (beats._rejected_for("gap") | beats._rejected_for("edge")).all(axis=0)
     # A gap spoils the cycles of the beats on both sides of it.
     intervals[(in_gap[:-1] & in_gap[1:]) | (intervals > 1000 * _LONGEST_INTERVAL_S)] = np.nan
     median = float(nan_median(intervals))
@@ -108,7 +110,6 @@ def _quality(motifs: Motifs) -> Columns:
         "{lead}_noise": noise,
         "{lead}_likeness": likeness,
         "{lead}_accepted_share": beats.accepted[:, 1:-1].mean(axis=1),
-        "{lead}_discord_distance": nan_mean(motifs.discord_distances),
     }
 
 
@@ -148,6 +149,7 @@ def make_signature(
         _rhythm(motifs.beats),
         _quality(motifs),
         drift._indices(cycles, motifs.name),
+        nan_mean(motifs.discord_distances),
         settings,
     )
 
@@ -161,5 +163,5 @@ def blank_signature(choice: LeadChoice) -> Signature:
     return Signature(
         *(None, choice, np.full((2, len(leads), 1, 8), np.nan, np.float32), waveforms),
         *(np.zeros(len(leads)), edges, edges[0], measurements, measurements),
-        *(_rhythm(motifs.beats), _quality(motifs), np.full((2, len(leads)), np.nan)),
+        *(_rhythm(motifs.beats), _quality(motifs), np.full((2, len(leads)), np.nan), edges[:, 0]),
     )

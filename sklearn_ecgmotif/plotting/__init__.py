@@ -1,14 +1,26 @@
 """Pictures. Each Display holds computed data, and ``plot`` draws it."""
 
+from ._comparison import (
+    ConfusionDisplay,
+    CriticalDifferenceDisplay,
+    EmbeddingDisplay,
+    RepeatBoxDisplay,
+    RocDisplay,
+)
 from ._explanation import ExplanationDisplay, FiducialDeviationDisplay
 from ._groups import GroupComparisonDisplay
 from ._motifs import MotifDisplay, TemplateDisplay, TrajectoryDisplay
 
 __all__ = [
+    "ConfusionDisplay",
+    "CriticalDifferenceDisplay",
+    "EmbeddingDisplay",
     "ExplanationDisplay",
     "FiducialDeviationDisplay",
     "GroupComparisonDisplay",
     "MotifDisplay",
+    "RepeatBoxDisplay",
+    "RocDisplay",
     "TemplateDisplay",
     "TrajectoryDisplay",
 ]

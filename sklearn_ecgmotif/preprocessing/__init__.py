@@ -5,6 +5,7 @@ from ._beats import Beats, scale_cycles
 from ._cleaner import ECGCleaner, clean_record
 from ._delineate import POINTS, delineate
 from ._detect import detect_beats
+from ._faults import without_padding
 from ._filters import sample_at
 from ._normalizer import BeatNormalizer
 from ._quality import unit_shapes
@@ -25,4 +26,5 @@ __all__ = [
     "unit_shapes",
     "wave_boundaries",
     "wave_probabilities",
+    "without_padding",
 ]

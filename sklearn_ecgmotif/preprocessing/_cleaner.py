@@ -35,7 +35,7 @@ from ._filters import butterworth, filter_in_place, notch
 _FREQUENCY = Interval(Real, 0, None, closed="neither")
 
 
-class ECGCleaner(RecordTransformer, auto_wrap_output_keys=None):
+class ECGCleaner(RecordTransformer, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """Filter ECGs without shifting them in time.
 
     A filter at or above the Nyquist frequency is skipped. NaN gaps stay NaN, and flat or clipped

@@ -133,6 +133,10 @@ def _neurokit_points(lead: Floats, fs: float, peaks: NDArray[Any], method: str) 
         beats = np.searchsorted(peaks, times) - (column > _R)
         inside = (beats >= 0) & (beats < len(peaks))
         points[beats[inside], column] = times[inside]
+    # Some methods mark the R wave's ends, which lie inside the Q and S peaks.
+    for side in (-1, 1):
+        peak, end = points[:, _R + side], points[:, _R + 2 * side]
+        np.copyto(end, peak, where=side * (peak - end) > 0)
     return points
 
 
@@ -142,8 +146,9 @@ def tidy_points(points: Floats, peaks: NDArray[Any], faults: Faults, fs: float) 
     points[np.abs(points - peaks[:, None]) > _FARTHEST_S * fs] = np.nan
     points = points.clip(0, faults.shape[1] - 1)
     gaps = np.flatnonzero(faults.min(axis=0) >= FLAT)
-    for side, last in ("left", points - 1), ("right", points + 1):
-        points[np.searchsorted(gaps, last, side) != np.searchsorted(gaps, peaks)[:, None]] = np.nan
+    own = np.searchsorted(gaps, peaks)[:, None]
+    is_cut_off = np.searchsorted(gaps, points - 1) != own
+    points[is_cut_off | (np.searchsorted(gaps, points + 1, "right") != own)] = np.nan
     points[:, _R] = peaks
     for direction, columns in (-1, range(_R - 1, -1, -1)), (1, range(_R + 1, len(POINTS))):
         reached = direction * points[:, _R]

@@ -19,6 +19,8 @@ Ints = NDArray[np.int64]
 MIN_FS = 30.0
 _MIN_DURATION_S = 0.3
 _REFRACTORY_S = 0.18
+_SLOWEST_INTERVAL_S = 4.0
+_LIKELY, _CERTAIN = 2.5, 5.0  # log odds of a beat
 _PIECE_S = 300
 _MARGIN_S = 10
 _PLAUSIBLE_BPM = (22, 260)
@@ -31,10 +33,16 @@ def _detect_piece(signal: NDArray[Any], faults: Faults, fs: float) -> Floats:
     logits = load_network("beat_detector")(envelopes[:, None])[0, 0]
     score = convolve1d(logits, [0.25, 0.5, 0.25], output=np.float64, mode="nearest")
     nearby_best = maximum_filter1d(score, 2 * round(_REFRACTORY_S * ENVELOPE_FS) + 1)
-    centres = np.flatnonzero((score > 0) & (score == nearby_best)) * round(WORK_FS / ENVELOPE_FS)
+    frames = np.flatnonzero((score > 0) & (score == nearby_best))
+    n_expected = 1 + int(present.any(axis=0).sum() / WORK_FS / _SLOWEST_INTERVAL_S)
+    if np.count_nonzero(score[frames] > _LIKELY) < n_expected:  # noise, not a rhythm
+        frames = frames[score[frames] > _CERTAIN]
+    centres = frames * round(WORK_FS / ENVELOPE_FS)
+    # Beats are marked in one lead, and in the next only while that one is far less clear.
+    is_clear = present[:, centres] & (clarity[:, frames] >= 0.1 * clarity[:, frames].max(axis=0))
     places = np.full(len(centres), np.nan)
-    for lead in np.argsort(-clarity, kind="stable"):
-        open_beats = np.isnan(places) & present[lead, centres]
+    for lead in np.argsort(-clarity.sum(axis=1), kind="stable"):
+        open_beats = np.isnan(places) & is_clear[lead]
         places[open_beats] = main_deflections(bands[0, lead], centres[open_beats], WORK_FS)
         if not np.isnan(places).any():
             break

@@ -87,12 +87,12 @@ def _level_and_weight(power: Floats) -> tuple[Floats, Floats]:
 
 @njit(cache=True, nogil=True)
 def fuse_envelopes(bands: Floats, present: NDArray[np.bool_]) -> tuple[Floats, Floats]:
-    """Return (n_bands, n_times) amplitudes at `ENVELOPE_FS`, and each lead's mean weight."""
+    """Return (n_bands, n_times) amplitudes at `ENVELOPE_FS`, and (n_leads, n_times) weights."""
     n_bands, n_leads, n_work = bands.shape
     n_times = (n_work + 1) // 2
     fused, total = np.zeros((n_bands, n_times)), np.zeros(n_times)
     powers, qrs = np.empty((n_bands, n_times)), np.empty(n_times)
-    clarity = np.zeros(n_leads)
+    clarity = np.zeros((n_leads, n_times))
     for lead in range(n_leads):
         for time in range(n_times):
             before, at, after = max(0, 2 * time - 1), 2 * time, min(n_work - 1, 2 * time + 1)
@@ -112,7 +112,7 @@ def fuse_envelopes(bands: Floats, present: NDArray[np.bool_]) -> tuple[Floats, F
                 for band in range(n_bands):
                     fused[band, time] += weight / level * powers[band, time]
                 total[time] += weight
-                clarity[lead] += weight / n_times
+                clarity[lead, time] = weight
     for band in range(n_bands):
         for time in range(n_times):
             if total[time] > 0:

@@ -122,7 +122,7 @@ def without_padding(signal: Floats) -> Floats:
     """Return a view without the NaN that pads the end, unless that is all there is."""
     if not signal.size or not np.isnan(signal[:, -1]).all():
         return signal
-    return signal[:, : signal.shape[1] - np.argmin(np.isnan(signal).all(axis=0)[::-1])]
+    return signal[:, : signal.shape[1] - int(np.isnan(signal[:, ::-1]).all(axis=0).argmin())]
 
 
 def stretches(mask: NDArray[np.bool_]) -> NDArray[np.intp]:

@@ -45,7 +45,7 @@ _LONGEST_INTERVAL_S = 5.0
 _BEATS_PER_PIECE = 4096
 
 
-class BeatNormalizer(RecordTransformer, auto_wrap_output_keys=None):
+class BeatNormalizer(RecordTransformer, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """Find each record's beats, screen them, and describe them as cycles of one length.
 
     A cycle runs from the previous R peak to the next, and each half is stretched so that its own
@@ -68,7 +68,7 @@ class BeatNormalizer(RecordTransformer, auto_wrap_output_keys=None):
         ``(signal, fs)``, with ``signal`` of shape (n_leads, n_times), that returns sample
         indices; or a dict from each `Record`'s name to its indices. Only "native" moves each
         beat to its apex in each lead.
-    max_wander, max_noise : float or None, default=0.25 and 0.08
+    max_wander, max_noise : float or None, default=0.2 and 0.08
         Largest baseline shift and high-frequency noise, as shares of a cycle's height.
     reject_clipped : bool, default=True
         Reject cycles with a clipped peak.
@@ -117,7 +117,7 @@ class BeatNormalizer(RecordTransformer, auto_wrap_output_keys=None):
         length: int = 650,
         scaling: str | None = "range",
         detector: Any = "native",
-        max_wander: float | None = 0.25,
+        max_wander: float | None = 0.2,
         max_noise: float | None = 0.08,
         reject_clipped: bool = True,
         min_likeness: float | None = 0.6,

@@ -63,7 +63,7 @@ def cycle_quality(lead: Floats, faults: Faults, anchors: Floats, fs: float) -> F
 
 def comparison_offsets(fs: float) -> Floats:
     """Return the samples around R over which `likeness` compares beats."""
-    return np.arange(-_BEFORE, _AFTER + 1) * (_GRID_S * fs)
+    return np.linspace(-_BEFORE * _GRID_S * fs, _AFTER * _GRID_S * fs, _BEFORE + _AFTER + 1)
 
 
 def unit_shapes(segments: Floats) -> Floats:

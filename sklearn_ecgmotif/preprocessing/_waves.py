@@ -19,8 +19,6 @@ BASELINE, P_WAVE, QRS, T_WAVE = range(4)
 # From one R peak to the next. The decoder may skip the T and P waves.
 _SEQUENCE = (QRS, BASELINE, T_WAVE, BASELINE, P_WAVE, BASELINE, QRS)
 _SHORTEST_WAVE_S = 0.024
-# A faint wave that is missed costs more than a doubtful one that is marked.
-_WAVE_BONUS = 3.0
 
 
 def wave_signal(signal: NDArray[Any], faults: Faults, fs: float) -> Floats:
@@ -68,14 +66,13 @@ def _best_states(scores: Floats, opens: bool, closes: bool) -> NDArray[np.int64]
     for time in range(n_times):
         for state in range(n_states - 1, -1, -1):
             source, value = state, best[state]
-            bonus = _WAVE_BONUS if state in (2, 4) else 0.0
             for earlier in range(state if time or not opens else 0):
-                if best[earlier] + bonus > value:
-                    source, value = earlier, best[earlier] + bonus
+                if best[earlier] > value:
+                    source, value = earlier, best[earlier]
             came_from[time, state] = source
             best[state] = value + scores[_SEQUENCE[state], time]
     states = np.empty(n_times, np.int64)
-    state = n_states - 1 if closes else np.argmax(best[:4])
+    state = n_states - 1 if closes else int(np.argmax(best[:4]))
     for time in range(n_times - 1, -1, -1):
         states[time] = state
         state = came_from[time, state]

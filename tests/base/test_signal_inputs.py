@@ -130,7 +130,7 @@ def test_an_unusable_record_keeps_its_row(model, X, cause):
     with pytest.warns(RecordWarning) as caught:
         table = model.transform([X[0], NOT_ECGS[cause], X[2]])
     assert all("record 1" in str(each.message) for each in caught)
-    assert cause in str(caught[-1].message)
+    assert cause in str(caught[0].message)
     assert list(table["unusable"]) == [0, 1, 0]
     assert np.isfinite(table).all(axis=None)
     assert_same(table.iloc[::2], model.transform(X[::2]))
@@ -151,9 +151,9 @@ def test_noise_and_hum_are_unusable(fs, n_leads):
 def test_the_three_policies(kind, cohort):
     X, y = cohort
     bad = [*X[:9], Record(np.zeros((12, 1000)), 100, name="patient 7")]
-    with pytest.raises(UnusableRecordError, match=r"record 9 \(patient 7\).*flat"):
-        with warnings.catch_warnings(action="ignore"):
-            make_model(kind, "raise").fit(bad, y[:10])
+    refusal = pytest.raises(UnusableRecordError, match=r"record 9 \(patient 7\).*flat")
+    with refusal, warnings.catch_warnings(action="ignore"):
+        make_model(kind, "raise").fit(bad, y[:10])
     with pytest.warns(RecordWarning):
         filled, blank = (make_model(kind, p).fit_transform(bad, y[:10]) for p in ("warn", "nan"))
     assert blank.iloc[9, :-1].isna().all()

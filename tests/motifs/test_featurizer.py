@@ -30,9 +30,15 @@ def test_equals_the_separate_steps(ecg):
     indices = make_union(NSRDeviation(None), MotifDrift(), verbose_feature_names_out=True)
     expected = make_pipeline(*steps, indices).fit(X[:3]).transform(X[3:])[:, [0, 1, 3, 4]]
     featurizer = MotifFeaturizer(
-        360, features=["nmdi", "drift"], normal_label=None, normalizer=steps[1], extractor=steps[2]
+        360,
+        features=["nmdi", "discord", "drift"],
+        normal_label=None,
+        normalizer=steps[1],
+        extractor=steps[2],
     )
-    np.testing.assert_allclose(featurizer.fit(X[:3]).transform(X[3:])[:, :4], expected, rtol=1e-4)
+    np.testing.assert_allclose(
+        featurizer.fit(X[:3]).transform(X[3:])[:, [0, 1, 3, 4]], expected, rtol=1e-4
+    )
 
 
 @pytest.mark.parametrize("fs", [100, 500])

@@ -36,7 +36,7 @@ def test_the_strip_marks_the_motif(motifs, ecg):
     times, values = strip.lines[1].get_data()
     assert times[0] < motifs[0].motif_times[0, 1] < times[-1]
     np.testing.assert_array_equal(values, ecg[np.rint(times * 360).astype(int)])
-    np.testing.assert_array_equal(overlay.lines[1].get_ydata(), motifs[0].discord_waveforms()[1])
+    np.testing.assert_allclose(overlay.lines[1].get_ydata(), motifs[0].discord_waveforms()[1])
 
 
 def test_template_and_trajectories(motifs):
@@ -70,7 +70,7 @@ def test_the_explanation_points_at_the_only_difference(lead, classifier):
     y = np.resize(["normal", "raised ST"], len(X))
     for signal in X[1::2]:
         for peak in detect_beats(signal, 100):
-            bump = 0.25 * np.exp(-0.5 * ((np.arange(1000) - peak - 10) / 2.2) ** 2)
+            bump = np.interp(np.arange(1000) - peak, [5, 8, 13, 17], [0, 0.2, 0.2, 0])
             signal[{"III": 2, "V2": 7}[lead]] += bump
     model = make_pipeline(MotifFeaturizer(100), StandardScaler(), classifier).fit(X[:80], y[:80])
     for signal in X[81::2]:

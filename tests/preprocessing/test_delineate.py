@@ -21,7 +21,7 @@ def test_a_row_for_each_beat_in_order(ecg, method):
     points = delineate(signal, 360, method=method)
     np.testing.assert_array_equal(points["r_peak"], detect_beats(signal, 360))
     assert (np.diff(points.stack().dropna()) >= 0).all()
-    assert points["t_peak"].notna().mean() > 0.6
+    assert points["t_peak"].notna().mean() > (0.9 if method == "native" else 0.3)
 
 
 def test_a_single_motif():

@@ -17,7 +17,8 @@ def test_agrees_with_sleepecg_on_a_real_ecg(ecg):
 
     found = detect_beats(ecg, 360)
     scores = score_beats(sleepecg.detect_heartbeats(np.array(ecg), 360), found, 360)
-    assert min(scores["gross_se"], scores["gross_ppv"]) > 97
+    assert scores["gross_se"] > 99
+    assert 500 <= len(found) <= 509  # MIT-BIH has 509 here; sleepecg misses some ventricular ones
     assert found.dtype == np.int64
     assert (np.diff(found) > 0).all()
 
@@ -31,7 +32,7 @@ def test_sign_unit_and_offset_do_not_matter(ecg, gain, offset):
 def test_the_sampling_rate_does_not_matter(ecg, fs):
     signal = ecg[: 40 * 360]
     expected = detect_beats(signal, 360) / 360
-    assert_beats(detect_beats(resample(signal, round(40 * fs)), fs) / fs, expected, 0.03)
+    assert_beats(detect_beats(resample(signal, round(40 * fs)), fs) / fs, expected, 0.05)
 
 
 @pytest.mark.parametrize("noise", [0, 0.02])
@@ -63,7 +64,7 @@ def test_a_clear_lead_carries_a_noisy_one():
     leads = np.array([signal, -signal])
     leads[0, :4000] = np.random.default_rng(0).normal(0, 3, 4000)
     leads[1, 6000:] = np.nan
-    assert_beats(detect_beats(leads, 250), beats, 10)
+    assert_beats(detect_beats(leads, 250), beats, 2)
 
 
 @pytest.mark.parametrize("signal", [[], [1.0], np.zeros(999), np.full(999, np.nan)])

@@ -31,7 +31,7 @@ def test_scalings(scaling, size):
 @pytest.mark.parametrize("reason", ["wander", "noise", "clipping", "gap"])
 def test_the_reason_for_each_rejection_is_kept(reason):
     signal, peaks = steady(60, duration=20)
-    near = slice(peaks[10] - 125, peaks[10] + 125)
+    near = slice(peaks[10] - 20, peaks[10] + 230)
     signal[near] = {
         "wander": signal[near] + 3 * np.hanning(250),
         "noise": signal[near] + np.random.default_rng(0).normal(0, 0.5, 250),
