@@ -115,7 +115,7 @@ def svm_pipeline(
     return CheckedPipeline(
         [
             *(features.steps if isinstance(features, Pipeline) else first),
-            ("fill", SimpleImputer(strategy="median", keep_empty_features=True)),
+            ("fill", SimpleImputer(keep_empty_features=True)),
             ("scale", StandardScaler()),
             ("reduce", reducer),
             ("oversample", Oversampler(oversampling, random_state=random_state)),

@@ -22,6 +22,8 @@ def is_bagged(X: Any) -> bool:
     """Tell whether each row of ``X`` is a collection of instances, not a row of features."""
     if issparse(X) or isinstance(X, pd.DataFrame) or not hasattr(X, "__iter__"):
         return False
+    if isinstance(X, np.ndarray) and X.ndim == 2 and X.dtype.kind in "biufc":
+        return False
     first = next(iter(X), None)
     if isinstance(first, list | tuple | np.ndarray | pd.Series):
         return not len(first) or not all(isinstance(x, int | float | np.number) for x in first)
@@ -57,7 +59,7 @@ def _bag_means(values: Any, sizes: Ints) -> Any:
     try:
         table = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
-        raise ValueError(
+        raise type(error)(
             "strategy='average' needs a table of numbers. Make `estimator` a pipeline whose first "
             f"steps turn each ECG into features. Here: {error}"
         ) from error

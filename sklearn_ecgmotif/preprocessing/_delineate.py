@@ -150,13 +150,14 @@ def tidy_points(points: Floats, peaks: NDArray[Any], faults: Faults, fs: float) 
     is_cut_off = np.searchsorted(gaps, points - 1) != own
     points[is_cut_off | (np.searchsorted(gaps, points + 1, "right") != own)] = np.nan
     points[:, _R] = peaks
+    for column in (_R - 1, _R + 1):
+        points[points[:, column] == peaks, column] = np.nan
     for direction, columns in (-1, range(_R - 1, -1, -1)), (1, range(_R + 1, len(POINTS))):
         reached = direction * points[:, _R]
         for column in columns:
             values = direction * points[:, column]
             # Neighbouring waves may overlap by a fraction of a sample where they touch.
-            is_touching = POINTS[column] in ("p_offset", "t_onset")
-            slack = 0.02 * fs if is_touching else -1e-9
+            slack = 0.02 * fs if POINTS[column] in ("p_offset", "t_onset") else 0.0
             values = np.where(values >= reached - slack, np.maximum(values, reached), np.nan)
             points[:, column], reached = direction * values, np.fmax(reached, values)
     next_start = np.fmin.reduce(points[1:, : _R + 1], axis=1, initial=np.inf)

@@ -19,6 +19,8 @@ BASELINE, P_WAVE, QRS, T_WAVE = range(4)
 # From one R peak to the next. The decoder may skip the T and P waves.
 _SEQUENCE = (QRS, BASELINE, T_WAVE, BASELINE, P_WAVE, BASELINE, QRS)
 _SHORTEST_WAVE_S = 0.024
+# Log odds. Training on fibrillation makes the network shy of the faint P waves of other rhythms.
+_P_BIAS = 0.7
 
 
 def wave_signal(signal: NDArray[Any], faults: Faults, fs: float) -> Floats:
@@ -52,6 +54,7 @@ def network_inputs(work: Floats, peaks: Floats) -> Floats:
 def wave_probabilities(work: Floats, peaks: Floats) -> Floats:
     """Return (4, n_leads, n_times) probabilities of baseline, P, QRS and T."""
     logits = load_network("delineator")(network_inputs(work, peaks))
+    logits[P_WAVE] += _P_BIAS
     odds = np.exp(logits - logits.max(axis=0))
     return np.asarray(odds / odds.sum(axis=0), dtype=np.float64)
 
