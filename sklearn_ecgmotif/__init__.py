@@ -12,7 +12,8 @@ from .evaluation import (
     compare_models,
     score_beats,
 )
-from .io import Record, RecordWarning, UnusableRecordError, read_record
+from .image import ECGImageCleaner, ECGPageTracer, Image2DMotifFeaturizer, Trace
+from .io import Page, Record, RecordWarning, UnusableRecordError, list_pages, read_record
 from .motifs import DTWMotifExtractor, MotifDrift, MotifFeaturizer, Motifs, NSRDeviation, beat_table
 from .preprocessing import BeatNormalizer, Beats, ECGCleaner, delineate, detect_beats
 
@@ -23,21 +24,27 @@ __all__ = [
     "Beats",
     "DTWMotifExtractor",
     "ECGCleaner",
+    "ECGImageCleaner",
+    "ECGPageTracer",
+    "Image2DMotifFeaturizer",
     "ModelComparison",
     "MotifDrift",
     "MotifFeaturizer",
     "Motifs",
     "MultiInstanceClassifier",
     "NSRDeviation",
+    "Page",
     "Record",
     "RecordWarning",
     "TSNETransformer",
+    "Trace",
     "UnusableRecordError",
     "beat_table",
     "cliffs_delta",
     "compare_models",
     "delineate",
     "detect_beats",
+    "list_pages",
     "pairwise_dtw",
     "read_record",
     "score_beats",

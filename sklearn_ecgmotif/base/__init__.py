@@ -3,7 +3,8 @@
 from ._arrays import evenly_spaced, nan_mean, nan_median, nan_to_zero, writable_float64
 from ._estimators import COMMON_CONSTRAINTS, FS_CONSTRAINT, RecordTransformer, TableTransformer
 from ._extras import import_extra
-from ._gate import UnreadRecord, as_items, item_name, open_record
+from ._gate import UnreadRecord, as_items, item_name, open_record, unread
+from ._image_gate import as_image_items, open_image
 from ._labels import class_indicators, is_normal_name, normal_rows
 from ._lead_choice import LEAD_CONSTRAINT, LeadChoice, ecg_rows
 from ._map import map_records
@@ -16,6 +17,7 @@ __all__ = [
     "RecordTransformer",
     "TableTransformer",
     "UnreadRecord",
+    "as_image_items",
     "as_items",
     "class_indicators",
     "ecg_rows",
@@ -28,6 +30,8 @@ __all__ = [
     "nan_median",
     "nan_to_zero",
     "normal_rows",
+    "open_image",
     "open_record",
+    "unread",
     "writable_float64",
 ]

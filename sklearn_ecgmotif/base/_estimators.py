@@ -26,12 +26,14 @@ COMMON_CONSTRAINTS: dict[str, list[Any]] = {
 
 
 class _Step(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
+    _gate = staticmethod(as_items)
+
     def _validate(self, X: Any, *, reset: bool) -> Any:
         """Check the parameters and ``X``, and return its items."""
         if not reset:
             check_is_fitted(self)
         self._validate_params()
-        items = as_items(X)
+        items = self._gate(X)
         if reset:
             for stale in ("n_features_in_", "feature_names_in_"):
                 self.__dict__.pop(stale, None)

@@ -88,6 +88,11 @@ def item_name(item: Any) -> str | None:
     return name if isinstance(name, str) else None
 
 
+def unread(item: Any, cause: str) -> UnreadRecord:
+    """Return what holds the row of an item that cannot be used."""
+    return UnreadRecord(item_name(item), cause)
+
+
 def open_record(item: Any, fs: float | None) -> Record:
     """Turn one item of `as_items` into a record."""
     if isinstance(item, UnreadRecord):

@@ -1,7 +1,15 @@
 """Public ECG databases, and simulated ECGs."""
 
+from ._folder import load_image_folder
 from ._mitdb import fetch_mitdb
 from ._ptbxl import fetch_ptbxl
+from ._render import render_page
 from ._simulate import make_ecg_classification
 
-__all__ = ["fetch_mitdb", "fetch_ptbxl", "make_ecg_classification"]
+__all__ = [
+    "fetch_mitdb",
+    "fetch_ptbxl",
+    "load_image_folder",
+    "make_ecg_classification",
+    "render_page",
+]

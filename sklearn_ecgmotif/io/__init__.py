@@ -1,5 +1,6 @@
 """Records, and the files that hold them."""
 
+from ._images import IMAGE_SUFFIXES, Page, as_pixels, list_pages, read_page
 from ._leads import STANDARD_LEADS, standard_lead_name
 from ._problems import Finding, RecordWarning, UnusableRecordError, collect_findings, flag
 from ._read import read_record
@@ -13,18 +14,23 @@ from ._record import (
 )
 
 __all__ = [
+    "IMAGE_SUFFIXES",
     "STANDARD_LEADS",
     "Finding",
+    "Page",
     "Record",
     "RecordWarning",
     "SamplingRateError",
     "UnusableRecordError",
     "as_float_array",
+    "as_pixels",
     "check_fs",
     "check_same_fs",
     "collect_findings",
     "flag",
     "is_time_first",
+    "list_pages",
+    "read_page",
     "read_record",
     "standard_lead_name",
 ]

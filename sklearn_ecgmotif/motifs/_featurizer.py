@@ -16,11 +16,10 @@ from ..base import (
     LEAD_CONSTRAINT,
     LeadChoice,
     TableTransformer,
-    UnreadRecord,
     as_items,
-    item_name,
     map_records,
     open_record,
+    unread,
     writable_float64,
 )
 from ..io import Record, UnusableRecordError, flag
@@ -245,9 +244,6 @@ class MotifFeaturizer(TableTransformer):
         return signature
 
     def _signatures(self, items: Any) -> list[Any]:
-        def unread(item: Any, cause: str) -> UnreadRecord:
-            return UnreadRecord(item_name(item), cause)
-
         return list(map_records(self._serial_if_light(items), self._signature, items, unread))
 
     def _serial_if_light(self, items: Any) -> Self:

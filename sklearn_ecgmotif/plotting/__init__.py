@@ -9,9 +9,11 @@ from ._comparison import (
 )
 from ._explanation import ExplanationDisplay, FiducialDeviationDisplay
 from ._groups import GroupComparisonDisplay
+from ._images import CleaningDisplay, MotifGalleryDisplay, PageMatchesDisplay
 from ._motifs import MotifDisplay, TemplateDisplay, TrajectoryDisplay
 
 __all__ = [
+    "CleaningDisplay",
     "ConfusionDisplay",
     "CriticalDifferenceDisplay",
     "EmbeddingDisplay",
@@ -19,6 +21,8 @@ __all__ = [
     "FiducialDeviationDisplay",
     "GroupComparisonDisplay",
     "MotifDisplay",
+    "MotifGalleryDisplay",
+    "PageMatchesDisplay",
     "RepeatBoxDisplay",
     "RocDisplay",
     "TemplateDisplay",

@@ -5,7 +5,7 @@ from ._beats import Beats, scale_cycles
 from ._cleaner import ECGCleaner, clean_record
 from ._delineate import POINTS, delineate
 from ._detect import detect_beats
-from ._faults import without_padding
+from ._faults import stretches, without_padding
 from ._filters import sample_at
 from ._normalizer import BeatNormalizer
 from ._quality import unit_shapes
@@ -23,6 +23,7 @@ __all__ = [
     "qrs_centres",
     "sample_at",
     "scale_cycles",
+    "stretches",
     "unit_shapes",
     "wave_boundaries",
     "wave_probabilities",

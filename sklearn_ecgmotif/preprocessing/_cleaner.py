@@ -13,11 +13,10 @@ from ..base import (
     COMMON_CONSTRAINTS,
     FS_CONSTRAINT,
     RecordTransformer,
-    UnreadRecord,
     ecg_rows,
-    item_name,
     map_records,
     open_record,
+    unread,
 )
 from ..io import Record, flag
 from ._faults import (
@@ -135,7 +134,7 @@ class ECGCleaner(RecordTransformer, auto_wrap_output_keys=None):  # type: ignore
         gives an array, and each path or `Record` gives a `Record`.
         """
         items = self._validate(X, reset=False)
-        cleaned = map_records(self, self._clean_item, items, _unread)
+        cleaned = map_records(self, self._clean_item, items, unread)
         if not isinstance(items, np.ndarray):
             return self._wrap(list(cleaned), X)
         if len(items) == 1:  # a day-long record should not be copied twice
@@ -176,10 +175,6 @@ class ECGCleaner(RecordTransformer, auto_wrap_output_keys=None):  # type: ignore
         tags = super().__sklearn_tags__()
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
-
-
-def _unread(item: Any, cause: str) -> UnreadRecord:
-    return UnreadRecord(item_name(item), cause)
 
 
 def _filter(cleaner: ECGCleaner, signal: NDArray[Any], fs: float) -> None:
