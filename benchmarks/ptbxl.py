@@ -11,6 +11,7 @@ import numpy as np
 from harness import show
 from sklearn.base import clone
 from sklearn.metrics import roc_auc_score
+from sklearn.multiclass import OneVsRestClassifier
 
 from sklearn_ecgmotif import RecordWarning
 from sklearn_ecgmotif.datasets import fetch_ptbxl
@@ -24,19 +25,22 @@ def macro_auc(test: Any, scores: Any) -> str:
     weights = random.multinomial(len(patients), np.full(len(patients), 1 / len(patients)), 500)
     draws = [roc_auc_score(truth, scores, sample_weight=w[owner]) for w in weights]
     low, high = np.percentile(draws, [2.5, 97.5])
-    return f"{roc_auc_score(truth, scores):.3f} ({low:.3f}-{high:.3f})"
+    return f"{roc_auc_score(truth, scores):.4f} ({low:.3f}-{high:.3f})"
 
 
 def ablation(model: Any, tables: list[Any], train: Any, test: Any) -> None:
+    boosting = dict(model[-1].estimator.estimators)["boosting"]
+    quick = OneVsRestClassifier(clone(boosting).set_params(learning_rate=0.1, max_iter=120))
+
     def auc(columns: list[str]) -> float:
-        fitted = clone(model[-1]).fit(tables[0][columns].to_numpy(), train.superclasses)
+        fitted = clone(quick).fit(tables[0][columns].to_numpy(), train.superclasses)
         return roc_auc_score(test.superclasses, fitted.predict_proba(tables[1][columns].to_numpy()))
 
-    rows = []
+    rows = [{"group": "all", "columns": tables[0].shape[1], "alone": auc(list(tables[0]))}]
     for group, own in model[0].feature_groups_.items():
         rest = [name for name in tables[0] if name not in own]
         rows.append({"group": group, "columns": len(own), "alone": auc(own), "without": auc(rest)})
-    show("Macro AUC by group", rows)
+    show("Macro AUC by group, from a shorter boosting run alone", rows)
 
 
 def main() -> None:

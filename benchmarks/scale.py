@@ -15,7 +15,7 @@ from sklearn_ecgmotif.datasets import fetch_mitdb, fetch_ptbxl
 IMPORT = """
 import time, sklearn.base
 start = time.perf_counter()
-import sklearn_ecgmotif
+from sklearn_ecgmotif import MotifFeaturizer
 print(time.perf_counter() - start)
 """
 
@@ -58,7 +58,7 @@ def main() -> None:
         long_record(sys.argv[1])
     else:
         added = statistics.median(float(in_new_process("-c", IMPORT)) for _ in range(5))
-        print(f"The import adds {added:.2f} s to scikit-learn's")
+        print(f"Importing MotifFeaturizer adds {added:.2f} s to scikit-learn's")
         for case in "featurizer", "steps", "paths":
             print(in_new_process(__file__, case), end="", flush=True)
 

@@ -3,19 +3,30 @@
 This is a research tool, not a medical device.
 """
 
-from .distance import pairwise_dtw
-from .evaluation import (
-    ModelComparison,
-    MultiInstanceClassifier,
-    TSNETransformer,
-    cliffs_delta,
-    compare_models,
-    score_beats,
-)
-from .image import ECGImageCleaner, ECGPageTracer, Image2DMotifFeaturizer, Trace
-from .io import Page, Record, RecordWarning, UnusableRecordError, list_pages, read_record
-from .motifs import DTWMotifExtractor, MotifDrift, MotifFeaturizer, Motifs, NSRDeviation, beat_table
-from .preprocessing import BeatNormalizer, Beats, ECGCleaner, delineate, detect_beats
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .distance import pairwise_dtw
+    from .evaluation import (
+        ModelComparison,
+        MultiInstanceClassifier,
+        TSNETransformer,
+        cliffs_delta,
+        compare_models,
+        score_beats,
+    )
+    from .image import ECGImageCleaner, ECGPageTracer, Image2DMotifFeaturizer, Trace
+    from .io import Page, Record, RecordWarning, UnusableRecordError, list_pages, read_record
+    from .motifs import (
+        DTWMotifExtractor,
+        MotifDrift,
+        MotifFeaturizer,
+        Motifs,
+        NSRDeviation,
+        beat_table,
+    )
+    from .preprocessing import BeatNormalizer, Beats, ECGCleaner, delineate, detect_beats
 
 __version__ = "0.1.0"
 
@@ -49,3 +60,21 @@ __all__ = [
     "read_record",
     "score_beats",
 ]
+
+# Searched in turn, lightest first, so that a name costs only the imports that it needs.
+_HOMES = ("io", "distance", "preprocessing", "motifs", "image", "evaluation")
+_MODULES = ("datasets", "plotting", "recipes")
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f".{name}", __name__)
+    for home in _HOMES if name in __all__ else ():
+        module = import_module(f".{home}", __name__)
+        if name in module.__all__:
+            return globals().setdefault(name, getattr(module, name))
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_MODULES, "__version__"])

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from sklearn.base import clone
 from sklearn.compose import ColumnTransformer, make_column_selector
-from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.ensemble import ExtraTreesClassifier, HistGradientBoostingClassifier, VotingClassifier
 from sklearn.impute import SimpleImputer
 from sklearn.model_selection import GridSearchCV
 from sklearn.multiclass import OneVsRestClassifier
+from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import FunctionTransformer, OneHotEncoder, StandardScaler
 from sklearn.svm import SVC
@@ -64,22 +66,36 @@ def profile_paper_cleaner(fs: float | None = None, *, mains: float = 50) -> ECGC
 
 
 def motif_classifier(fs: float | None = None, **featurizer_parameters: Any) -> Pipeline:
-    """Return `MotifFeaturizer` with gradient boosting, for binary, multiclass or multilabel ``y``.
+    """Return `MotifFeaturizer` and a classifier, for binary, multiclass or multilabel ``y``.
 
-    The trees are shallow and see a tenth of the columns at each split, which suits a wide table.
-    These settings were chosen by cross-validation on PTB-XL's training folds.
+    Gradient boosting has four votes, and extra trees and a small network one each. Each split of
+    the boosted trees sees few of the columns, which suits a wide table. The settings were chosen
+    by cross-validation on PTB-XL's training folds.
     """
     boosting = HistGradientBoostingClassifier(
         learning_rate=0.04,
         max_iter=300,
-        max_depth=4,
-        max_features=0.1,
+        max_leaf_nodes=16,
+        max_depth=7,
+        min_samples_leaf=30,
+        l2_regularization=5,
+        max_features=0.03,
         max_bins=32,
         early_stopping=False,
         random_state=0,
     )
+    trees = ExtraTreesClassifier(200, criterion="entropy", min_samples_leaf=2, random_state=0)
+    network = make_pipeline(
+        SimpleImputer(keep_empty_features=True),
+        StandardScaler(),
+        FunctionTransformer(np.arcsinh),
+        # It stops after a few passes, once the loss falls slowly, before it has learned the noise.
+        MLPClassifier((64,), alpha=1, tol=0.005, n_iter_no_change=5, random_state=0),
+    )
+    members = [("boosting", boosting), ("trees", trees), ("network", network)]
+    vote = VotingClassifier(members, voting="soft", weights=[4, 1, 1])
     featurizer = MotifFeaturizer(fs, **featurizer_parameters)
-    return Pipeline([("features", featurizer), ("classifier", OneVsRestClassifier(boosting))])
+    return Pipeline([("features", featurizer), ("classifier", OneVsRestClassifier(vote))])
 
 
 def svm_pipeline(

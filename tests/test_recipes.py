@@ -24,6 +24,6 @@ def test_the_papers_drift_sees_a_change(ecg):
 
 def test_the_classifier_takes_multiclass_and_multilabel_targets(cohort):
     X, y = np.tile(cohort[0], (2, 1, 1)), np.tile(cohort[1], 2)
-    model = motif_classifier(100, lead="I").set_params(classifier__estimator__max_iter=60)
+    model = motif_classifier(100, lead="I").set_params(classifier__estimator__boosting__max_iter=60)
     assert model.fit(X, y).score(X, y) > 0.9
     assert model.fit(X, pd.get_dummies(y)).predict_proba(X[:2]).shape == (2, 3)

@@ -234,7 +234,7 @@ class Image2DMotifFeaturizer(TableTransformer):
         return self._fill(table)
 
     def _candidates(self, pages: list[Any], labels: Mask, rows: list[int]) -> Iterator[Any]:
-        """Yield what each usable page offers, and drop from ``rows`` any that turns out not to be."""
+        """Yield what each usable page offers, and drop from ``rows`` any that is not."""
 
         def describe(page: Any) -> Any:
             return self._matcher.describe(self._trace(page).image)

@@ -90,9 +90,7 @@ def grid_area(dark: Pixels) -> tuple[slice, slice]:
         step = side / has_grid.shape[axis]
         first, last = covered[0] - 1, covered[-1] + 2
         is_near_end = last + 2 >= has_grid.shape[axis]
-        spans.append(
-            slice(int(first * step) * int(first > 2), side if is_near_end else int(last * step))
-        )
+        spans.append(slice(max(0, int(first * step)), side if is_near_end else int(last * step)))
     return spans[0], spans[1]
 
 

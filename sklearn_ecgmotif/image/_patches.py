@@ -1,5 +1,6 @@
 """Blurred patches around each beat of a trace, which forgive shifts and stroke width."""
 
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,7 +44,7 @@ def _beats(cells: NDArray[Any]) -> tuple[Ints, Ints]:
     bases = np.flatnonzero(is_top & (rows > 0.2 * rows.max()))
     edges = np.concatenate([[0], (bases[1:] + bases[:-1]) // 2, [len(cells)]])
     ys, xs = [], []
-    for top, bottom in zip(edges[:-1], edges[1:], strict=True):
+    for top, bottom in pairwise(edges):
         band = cells[top:bottom]
         ink = gaussian_filter1d(band.sum(axis=0), 0.7 * per_mm)
         usual = max(np.median(ink), 1e-6)

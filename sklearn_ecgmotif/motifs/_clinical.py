@@ -10,6 +10,7 @@ from ..base import nan_mean
 from ..preprocessing import WAVE_FS
 from ._measurements import MEASUREMENTS, measure
 from ._signature import Columns, Signature
+from ._waveform import shifted
 
 Floats = NDArray[np.float64]
 
@@ -101,6 +102,12 @@ def amplitudes(signature: Signature) -> Columns:
     return columns
 
 
+def heart_vector(signature: Signature) -> Floats | None:
+    """Return Frank's three leads, if the eight that they are derived from were chosen."""
+    rows = _rows(signature.lead_names, _KORS_LEADS)
+    return _KORS @ shifted(signature.waveforms[rows], signature.lags[rows]) if rows else None
+
+
 def axes(signature: Signature) -> Columns:
     """Return frontal axes from any two limb leads, and the heart vector from eight leads."""
     leads = signature.lead_names
@@ -115,8 +122,8 @@ def axes(signature: Signature) -> Columns:
             left, down = np.linalg.solve(seen.T @ seen, seen.T @ areas[is_known])
         angles = np.where(np.hypot(left, down) > 0, np.degrees(np.arctan2(down, left)), np.nan)
         columns["p_axis_deg", "qrs_axis_deg", "t_axis_deg"] = angles
-    if rows := _rows(leads, _KORS_LEADS):
-        frank = _KORS @ signature.aligned[rows]
+    frank = heart_vector(signature)
+    if frank is not None:
         frank = np.vstack([frank, np.sqrt((frank**2).sum(axis=0))])
         table = measure(frank, np.tile(signature.joint_edges, (4, 1)))
         for name, values in zip(("x", "y", "z", "size"), table, strict=True):

@@ -207,16 +207,16 @@ class NSRDeviation(TableTransformer):
 
         def row(item: Any) -> Floats:
             motifs = open_motifs(item)
-            cycles = np.array(
-                [
-                    motif_cycles(motifs, self.lead_names_, self.on_error, discords=discords)
-                    for discords in (False, True)
-                ]
-            )
-            indices = nan_mean(
-                cycle_distances(cycles, self.template_[:, None], self.band, n_threads)
-            )
-            flag_missing_template(self.lead_names_, self.template_, cycles[0])
+            indices = np.empty((2, len(self.lead_names_)))
+            for discords in (False, True):
+                cycles = motif_cycles(motifs, self.lead_names_, self.on_error, discords=discords)
+                if not discords:
+                    flag_missing_template(self.lead_names_, self.template_, cycles)
+                pieces = np.array_split(cycles, 1 + cycles.size // 1_000_000, axis=1)
+                template = self.template_[:, None]
+                distances = [cycle_distances(p, template, self.band, n_threads) for p in pieces]
+                indices[int(discords)] = nan_mean(np.concatenate(distances, axis=1))
+                del cycles, pieces  # a day's worth, which should not be held twice
             each = list(indices.ravel()) if len(self.lead_names_) > 1 else []
             return np.array([*nan_mean(indices), *each, np.isnan(indices[0]).mean()])
 

@@ -20,6 +20,7 @@ from ._templates import by_centrality
 Floats = NDArray[np.float64]
 
 _EARLIER_WINDOWS = 60
+_BATCH = 1024
 
 
 class MotifDrift(TableTransformer):
@@ -165,7 +166,7 @@ class MotifDrift(TableTransformer):
             if not len(present):
                 continue
             own = windows[present]
-            steps = cycle_distances(own[1:], own[:-1], self.band, n_threads)
+            steps = self._distances(own[1:], own[:-1], n_threads)
             mii[lead, present[1:]] = steps
             if earlier is not None:
                 pool = evenly_spaced(
@@ -177,8 +178,14 @@ class MotifDrift(TableTransformer):
                 baseline = pool[by_centrality(pool, self.band, n_threads)[0]]
             else:
                 baseline = own[self._own_baseline(own, steps, n_threads)]
-            pmdi[lead, present] = cycle_distances(own, baseline, self.band, n_threads)
+            pmdi[lead, present] = self._distances(own, baseline, n_threads)
         return pmdi, mii
+
+    def _distances(self, cycles: Floats, others: Floats, n_threads: int | None) -> Floats:
+        """Compare each cycle with its own other, or all with one, without copying a whole day."""
+        spans = [slice(start, start + _BATCH) for start in range(0, max(1, len(cycles)), _BATCH)]
+        pairs = ((cycles[span], others if others.ndim == 1 else others[span]) for span in spans)
+        return np.concatenate([cycle_distances(*pair, self.band, n_threads) for pair in pairs])
 
     def _earlier_cycles(self, name: str | None) -> Floats:
         if isinstance(self.baseline, Mapping) and name not in self.baseline:
@@ -202,7 +209,7 @@ class MotifDrift(TableTransformer):
         # back[lag, w] is the distance from window w to the window lag before it.
         back = np.zeros((span, len(own)))
         for lag in range(1, span):
-            back[lag, lag:] = cycle_distances(own[lag:], own[:-lag], self.band, n_threads)
+            back[lag, lag:] = self._distances(own[lag:], own[:-lag], n_threads)
         chosen = np.zeros(len(own), int)
         for window in range(1, len(own)):
             recent = np.arange(max(0, window - span), window)

@@ -19,7 +19,7 @@ from ._motifs import Motifs, check_not_signals, first_lead_names, open_beats
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-_CYCLES_PER_BATCH = 4096
+_CYCLES_PER_BATCH = 2048
 # A window is an artefact if its beats are this many times less alike than in the record's cleaner
 # windows, unless they are very alike anyway.
 _ARTEFACT_RATIO = 4.0

@@ -60,8 +60,9 @@ class MotifFeaturizer(TableTransformer):
         As in `BeatNormalizer`.
     features : {"accurate", "compact", "all"} or list of str, default="accurate"
         Groups of columns, from "nmdi", "discord", "drift", "rhythm", "intervals", "axes",
-        "amplitudes", "segments", "fiducial_deviation", "waveform", "prototypes" and "quality".
-        "accurate" is all but "fiducial_deviation"; "compact" is about 50 clinical columns.
+        "amplitudes", "landmarks", "segments", "fiducial_deviation", "waveform", "prototypes" and
+        "quality". "accurate" is all but "fiducial_deviation"; "compact" is about 50 clinical
+        columns.
     normal_label : label, "auto" or None, default="auto"
         As in `NSRDeviation`. "auto" takes a class called "normal", "NORM" or "NSR" in any letter
         case, and without one the built-in reference.
@@ -110,6 +111,8 @@ class MotifFeaturizer(TableTransformer):
         "drift": [MotifDrift, None],
         **COMMON_CONSTRAINTS,
     }
+
+    _keeps_values = False  # they save time in each fold, but double a record's size
 
     def __init__(
         self,
@@ -163,6 +166,7 @@ class MotifFeaturizer(TableTransformer):
         self._validate_params()
         items, worker = as_items(X), clone(self)
         worker._prepare(items)
+        worker._keeps_values = True
         return worker._signatures(items)
 
     def _precompute_key(self) -> Any:
@@ -239,7 +243,7 @@ class MotifFeaturizer(TableTransformer):
                 f"its QRS is too {'small' if too_small else 'large'} for the scale to be mV, so "
                 "amplitude features are off. Rescale it, or pass Record(signal, fs, units='uV')"
             )
-        for group in set(LABEL_FREE_GROUPS) & set(self._groups):
+        for group in set(LABEL_FREE_GROUPS) & set(self._groups) if self._keeps_values else ():
             signature.values[group] = column_values(GROUPS[group](signature, None))
         return signature
 

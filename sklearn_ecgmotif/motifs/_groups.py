@@ -11,6 +11,7 @@ from ..base import nan_mean
 from ._clinical import COLUMN, amplitudes, axes, intervals
 from ._deviation import flag_missing_template
 from ._distances import cycle_distances
+from ._landmarks import landmarks
 from ._prototypes import Prototypes
 from ._reference import Reference
 from ._signature import SEGMENTS, Columns, Signature
@@ -112,14 +113,32 @@ GROUPS: dict[str, Callable[[Signature, Any], Columns]] = {
     "intervals": lambda signature, _: intervals(signature),
     "axes": lambda signature, _: axes(signature),
     "amplitudes": lambda signature, _: amplitudes(signature),
+    "landmarks": lambda signature, _: landmarks(signature),
     "segments": _segments,
     "fiducial_deviation": _fiducial_deviation,
     "waveform": lambda signature, _: {_WAVE_NAMES: signature.waveforms[:, FEATURE_SAMPLES].T},
     "prototypes": _prototypes,
     "quality": lambda signature, _: signature.quality,
 }
-LABEL_FREE_GROUPS = ("drift", "rhythm", "intervals", "axes", "amplitudes", "waveform", "quality")
-GROUPS_IN_MV = {"axes", "amplitudes", "segments", "fiducial_deviation", "waveform", "prototypes"}
+LABEL_FREE_GROUPS = (
+    "drift",
+    "rhythm",
+    "intervals",
+    "axes",
+    "amplitudes",
+    "landmarks",
+    "waveform",
+    "quality",
+)
+GROUPS_IN_MV = {
+    "landmarks",
+    "axes",
+    "amplitudes",
+    "segments",
+    "fiducial_deviation",
+    "waveform",
+    "prototypes",
+}
 PRESETS = {
     "all": list(GROUPS),
     "accurate": [name for name in GROUPS if name != "fiducial_deviation"],

@@ -15,6 +15,8 @@ from ..preprocessing import Beats, without_padding
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
+_CYCLES_PER_BATCH = 1024
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Motifs:
@@ -173,8 +175,12 @@ def motif_cycles(
     if any(is_lost) and not discords:
         lost = ", ".join(np.array(leads)[is_lost])
         flag(f"it has no motif in lead {lost}. Use the same leads as at fit", unusable=True)
-    lead_of = np.repeat([row or 0 for row in rows], len(motifs))
-    cycles = motifs.beats._cycles(lead_of, chosen.ravel()).reshape(*chosen.shape, -1)
+    lead_of, flat = np.repeat([row or 0 for row in rows], len(motifs)), chosen.ravel()
+    cycles = np.empty((len(flat), motifs.beats._length))
+    for start in range(0, len(flat), _CYCLES_PER_BATCH):
+        span = slice(start, start + _CYCLES_PER_BATCH)
+        cycles[span] = motifs.beats._cycles(lead_of[span], flat[span])
+    cycles = cycles.reshape(*chosen.shape, -1)
     cycles[chosen < 0] = np.nan
     return cycles
 

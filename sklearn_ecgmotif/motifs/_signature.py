@@ -10,7 +10,7 @@ from ..base import LeadChoice, nan_mean, nan_median
 from ..preprocessing import WAVE_FS, Beats, sample_at
 from ._measurements import measure
 from ._motifs import Motifs, motif_cycles
-from ._waveform import CENTRE, TIMES_S, beat_waveforms, boundaries, shifted, typical_waveforms
+from ._waveform import CENTRE, TIMES_S, beat_waveforms, boundaries, typical_waveforms
 
 Floats = NDArray[np.float64]
 # A name, or a tuple of names, for each entry. "{lead}" in a name stands for every lead in turn.
@@ -56,11 +56,6 @@ class Signature:
     def lead_names(self) -> tuple[str, ...]:
         """The leads' names."""
         return self.leads.names
-
-    @property
-    def aligned(self) -> Floats:
-        """The waveforms on one clock."""
-        return shifted(self.waveforms, self.lags)
 
     @property
     def warped(self) -> Floats:
