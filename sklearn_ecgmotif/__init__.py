@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         beat_table,
     )
     from .preprocessing import BeatNormalizer, Beats, ECGCleaner, delineate, detect_beats
+    from .profiles import PanMatrixProfile, PanProfile, matrix_profile
 
 __version__ = "0.1.0"
 
@@ -45,6 +46,8 @@ __all__ = [
     "MultiInstanceClassifier",
     "NSRDeviation",
     "Page",
+    "PanMatrixProfile",
+    "PanProfile",
     "Record",
     "RecordWarning",
     "TSNETransformer",
@@ -56,13 +59,14 @@ __all__ = [
     "delineate",
     "detect_beats",
     "list_pages",
+    "matrix_profile",
     "pairwise_dtw",
     "read_record",
     "score_beats",
 ]
 
 # Searched in turn, lightest first, so that a name costs only the imports that it needs.
-_HOMES = ("io", "distance", "preprocessing", "motifs", "image", "evaluation")
+_HOMES = ("io", "distance", "preprocessing", "motifs", "profiles", "image", "evaluation")
 _MODULES = ("datasets", "plotting", "recipes")
 
 

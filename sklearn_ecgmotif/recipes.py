@@ -18,16 +18,20 @@ from sklearn.preprocessing import FunctionTransformer, OneHotEncoder, StandardSc
 from sklearn.svm import SVC
 
 from .evaluation import CheckedPipeline, Oversampler, Reducer
+from .image import ECGImageCleaner, Image2DMotifFeaturizer
 from .motifs import DTWMotifExtractor, MotifDrift, MotifFeaturizer, NSRDeviation
 from .preprocessing import BeatNormalizer, ECGCleaner
+from .profiles import PanMatrixProfile
 
 __all__ = [
     "clinical_encoder",
     "feature_combinations",
+    "image_classifier",
     "motif_classifier",
     "paper_drift",
+    "paper_image_classifier",
     "paper_nmdi",
-    "profile_paper_cleaner",
+    "paper_profile",
     "svm_pipeline",
     "svm_search",
 ]
@@ -58,10 +62,15 @@ def paper_drift(fs: float | None = None, *, lead: Any = None, mains: float = 60)
     return make_pipeline(*_paper_motif_steps(fs, lead, mains), MotifDrift(baseline="first"))
 
 
-def profile_paper_cleaner(fs: float | None = None, *, mains: float = 50) -> ECGCleaner:
-    """Return the filters of Peres et al.: a fifth-order high-pass and a mains moving average."""
-    return ECGCleaner(
-        fs, highpass=0.5, highpass_order=5, lowpass=None, mains=mains, mains_filter="moving_average"
+def paper_profile(
+    fs: float | None = None, *, windows: Any = "small", mains: float = 50
+) -> PanMatrixProfile:
+    """Return the analysis of Peres et al. as published. It needs NeuroKit2, and much time."""
+    cleaner = ECGCleaner(
+        highpass=0.5, highpass_order=5, lowpass=None, mains=mains, mains_filter="moving_average"
+    )
+    return PanMatrixProfile(
+        fs, windows=windows, mode="exact", k=1, cleaner=cleaner, noise="flag", delineation="cwt"
     )
 
 
@@ -198,3 +207,20 @@ def feature_combinations(
     ]
     chosen = [list(some) for size in (1, 2, 3) for some in combinations(parts, size)]
     return {" + ".join(part[0] for part in some): clone(ColumnTransformer(some)) for some in chosen}
+
+
+def image_classifier(**featurizer_parameters: Any) -> Pipeline:
+    """Return `Image2DMotifFeaturizer`, which cleans pages as needed, with a class-weighted SVM."""
+    featurizer = Image2DMotifFeaturizer(**featurizer_parameters)
+    # The square root evens out the spread of rare and common motifs' counts.
+    root = FunctionTransformer(np.sqrt, feature_names_out="one-to-one")
+    return make_pipeline(featurizer, root, StandardScaler(), SVC(class_weight="balanced"))
+
+
+def paper_image_classifier(
+    *, crop: tuple[float, float, float, float] | None = None, features: str = "motifs"
+) -> Pipeline:
+    """Return the 2D motif paper's pipeline as published. On real printouts it learns little."""
+    cleaner = ECGImageCleaner("threshold", crop=crop)
+    steps = make_pipeline(cleaner, Image2DMotifFeaturizer("exact", features=features))
+    return svm_pipeline(steps, reduction="tsne", reduce_above=3000)

@@ -1,8 +1,10 @@
 """scikit-learn's own checks and tools, on every estimator."""
 
 import pickle
+import re
 import subprocess
 import sys
+import zlib
 
 import numpy as np
 import pandas as pd
@@ -23,15 +25,39 @@ from sklearn_ecgmotif import (
     BeatNormalizer,
     DTWMotifExtractor,
     ECGCleaner,
+    ECGImageCleaner,
+    ECGPageTracer,
+    Image2DMotifFeaturizer,
     MotifDrift,
     MotifFeaturizer,
     MultiInstanceClassifier,
     NSRDeviation,
+    PanMatrixProfile,
     TSNETransformer,
 )
+from sklearn_ecgmotif.base import as_items
 from sklearn_ecgmotif.evaluation import Reducer
 
+
+class FeaturizerOfDrawnRows(Image2DMotifFeaturizer):
+    """The checks feed rows of numbers, so each row is drawn as a small picture first."""
+
+    @staticmethod
+    def _gate(X):
+        return as_items(X)
+
+    def _trace(self, item):
+        if isinstance(item, np.ndarray | list):
+            seed = zlib.crc32(np.asarray(item, np.float32).tobytes())
+            item = np.random.default_rng(seed).uniform(size=(8, 8)) < 0.3
+        return super()._trace(item)
+
+
 ESTIMATORS = [
+    PanMatrixProfile(100),
+    ECGImageCleaner(),
+    ECGPageTracer(),
+    FeaturizerOfDrawnRows("exact", p=4, q=4, k=50, min_support=1),
     ECGCleaner(100),
     BeatNormalizer(100),
     DTWMotifExtractor(),
@@ -69,7 +95,12 @@ NOT_A_TABLE = dict.fromkeys(
     "cover the same ground through a pipeline",
 )
 EXPECTED_FAILURES = {
+    ECGImageCleaner: ANY_LENGTH
+    | {name: why for name, why in NOT_A_TABLE.items() if re.search("transformer|pandas", name)},
+    ECGPageTracer: ANY_LENGTH | NOT_A_TABLE,
+    FeaturizerOfDrawnRows: ANY_LENGTH,
     ECGCleaner: ANY_LENGTH,
+    PanMatrixProfile: ANY_LENGTH,
     BeatNormalizer: ANY_LENGTH | NOT_A_TABLE,
     DTWMotifExtractor: ANY_LENGTH | NOT_A_TABLE,
     NSRDeviation: ANY_LENGTH,
@@ -96,7 +127,7 @@ def test_every_estimator_is_checked():
     classes = {
         each for each in public if isinstance(each, type) and issubclass(each, BaseEstimator)
     }
-    assert classes <= {type(estimator) for estimator in ESTIMATORS + CLASSIFIERS}
+    assert classes <= {kind for each in ESTIMATORS + CLASSIFIERS for kind in type(each).__mro__}
 
 
 @not_ecgs

@@ -16,7 +16,17 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ._lanes import N_LANES, add, add_distance, any_at_most, infinity, load, minimum, store
+from ..base._lanes import (
+    N_LANES,
+    add,
+    add_distance,
+    any_at_most,
+    infinity,
+    lane_buffer,
+    load,
+    minimum,
+    store,
+)
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -45,14 +55,6 @@ def _key_units(x: Floats, y: Floats) -> tuple[float, float]:
 def _band_limits(n: int, m: int, band: int) -> tuple[int, int]:
     """Return the smallest and largest ``column - row`` of a Sakoe-Chiba band."""
     return max(1 - n, -band - max(0, n - m)), min(m - 1, band + max(0, m - n))
-
-
-@njit(cache=True, nogil=True)
-def _lane_buffer(n_rows: int) -> Floats:
-    """Allocate rows that start on a cache line; a load that straddles two costs double."""
-    memory = np.zeros((n_rows + 1) * N_LANES)
-    skip = (64 - np.int64(memory.ctypes.data) % 64) % 64 // 8
-    return memory[skip : skip + n_rows * N_LANES].reshape(n_rows, N_LANES)
 
 
 @njit(forceinline=True, _nrt=False)
@@ -179,10 +181,10 @@ def align_pairs(
     longest = 0
     for member in pairs.ravel():
         longest = max(longest, starts[member + 1] - starts[member])
-    xs, ys = _lane_buffer(longest * n_leads), _lane_buffer(longest * n_leads)
-    constants = _lane_buffer(2)
+    xs, ys = lane_buffer(longest * n_leads), lane_buffer(longest * n_leads)
+    constants = lane_buffer(2)
     constants[0] = 1.0
-    buffers = (xs, ys, _lane_buffer(longest + 1), _lane_buffer(2 * longest), constants)
+    buffers = (xs, ys, lane_buffer(longest + 1), lane_buffer(2 * longest), constants)
     costs, lengths, keys = np.empty(len(pairs)), np.empty(len(pairs)), np.empty(len(pairs))
     shapes, units = np.empty((N_LANES, 2), np.int64), np.empty((N_LANES, 2))
 

@@ -46,11 +46,20 @@ def _rays(spectrum: NDArray[Any], degrees: NDArray[Any], radii: NDArray[Any]) ->
     return np.asarray(map_coordinates(spectrum, places, order=1))
 
 
+def _fills_the_page(lines: NDArray[np.float32]) -> bool:
+    """Tell a grid from the rows and beats of a bare trace, which repeat too."""
+    height, width = lines.shape
+    middle, side = lines[height // 4 :, width // 8 : -width // 8], max(height, width) // 60 + 1
+    has_line = cv2.dilate(middle, np.ones((side, side), np.uint8))[::side, ::side] >= 4
+    return bool(has_line.mean() > 0.65)
+
+
 def find_grid(darkest: NDArray[np.uint8]) -> Grid:
     """Measure the grid in a page's darkest channel."""
     shrink = max(1, round(max(darkest.shape) / _ANALYSIS_SIDE))
     small = cv2.resize(darkest, None, fx=1 / shrink, fy=1 / shrink, interpolation=cv2.INTER_AREA)
-    spectrum = _spectrum(_lines(small))
+    lines = _lines(small)
+    spectrum = _spectrum(lines)
     radii = np.arange(12.0, _CROP // 2 - 2)
     tilt = 0.0
     for reach, step in (_MAX_TILT_DEG, 0.25), (0.3, 0.03):
@@ -64,6 +73,6 @@ def find_grid(darkest: NDArray[np.uint8]) -> Grid:
     peaks = (ray - uniform_filter1d(ray, 120)).mean(axis=0)
     pitches = max(small.shape) / np.geomspace(*_SQUARES_ACROSS, 2500)
     evidence = np.interp(_CROP / pitches[:, None] * _HARMONICS, radii, peaks, right=0).mean(axis=1)
-    if evidence.max() < _LEAST_EVIDENCE:
+    if evidence.max() < _LEAST_EVIDENCE or not _fills_the_page(lines):
         return Grid(tilt, None)
     return Grid(tilt, float(pitches[evidence.argmax()] * shrink / 5))

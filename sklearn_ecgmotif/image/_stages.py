@@ -23,7 +23,7 @@ _USUAL_WIDTH_MM = 280
 _LARGEST_PAGE_MM2 = 1_000_000
 _MARGIN_MM = 30
 _LEAST_COVERAGE = 0.75
-_ROUGHEST = 4.0  # mm of vertical travel for each mm of paper; a noisy ECG has 2
+_ROUGHEST = 8.0  # mm of vertical travel for each mm of paper; tall, fast beats reach 5
 
 
 def by_threshold(pixels: Pixels, threshold: int, opening: int, stages: dict[str, Any]) -> Mask:

@@ -11,11 +11,13 @@ from ._explanation import ExplanationDisplay, FiducialDeviationDisplay
 from ._groups import GroupComparisonDisplay
 from ._images import CleaningDisplay, MotifGalleryDisplay, PageMatchesDisplay
 from ._motifs import MotifDisplay, TemplateDisplay, TrajectoryDisplay
+from ._profiles import DensityDisplay, PanProfileDisplay, TopSubsequencesDisplay
 
 __all__ = [
     "CleaningDisplay",
     "ConfusionDisplay",
     "CriticalDifferenceDisplay",
+    "DensityDisplay",
     "EmbeddingDisplay",
     "ExplanationDisplay",
     "FiducialDeviationDisplay",
@@ -23,8 +25,10 @@ __all__ = [
     "MotifDisplay",
     "MotifGalleryDisplay",
     "PageMatchesDisplay",
+    "PanProfileDisplay",
     "RepeatBoxDisplay",
     "RocDisplay",
     "TemplateDisplay",
+    "TopSubsequencesDisplay",
     "TrajectoryDisplay",
 ]

@@ -5,22 +5,26 @@ from ._beats import Beats, scale_cycles
 from ._cleaner import ECGCleaner, clean_record
 from ._delineate import POINTS, delineate
 from ._detect import detect_beats
-from ._faults import stretches, without_padding
-from ._filters import sample_at
+from ._faults import FLAT, bridge_gaps, find_faults, stretches, without_padding
+from ._filters import resample, sample_at
 from ._normalizer import BeatNormalizer
 from ._quality import unit_shapes
 from ._waves import WAVE_FS, wave_boundaries, wave_probabilities
 
 __all__ = [
+    "FLAT",
     "POINTS",
     "WAVE_FS",
     "BeatNormalizer",
     "Beats",
     "ECGCleaner",
+    "bridge_gaps",
     "clean_record",
     "delineate",
     "detect_beats",
+    "find_faults",
     "qrs_centres",
+    "resample",
     "sample_at",
     "scale_cycles",
     "stretches",

@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import butter, filtfilt, iirnotch, sosfiltfilt
 
 from sklearn_ecgmotif import ECGCleaner
-from sklearn_ecgmotif.recipes import paper_drift, profile_paper_cleaner
+from sklearn_ecgmotif.recipes import paper_drift, paper_profile
 
 MIDDLE = slice(360 * 100, 360 * 200)
 
@@ -20,7 +20,7 @@ def test_the_profile_papers_filters_equal_neurokit(ecg):
     import neurokit2
 
     expected = neurokit2.ecg_clean(np.array(ecg), sampling_rate=360)
-    cleaned = profile_paper_cleaner(360).fit_transform([ecg])[0]
+    cleaned = paper_profile().cleaner.set_params(fs=360).fit_transform([ecg])[0]
     assert np.percentile(np.abs(cleaned - expected)[MIDDLE], 99.9) < 1e-4
 
 
