@@ -5,15 +5,13 @@ from functools import partial
 from typing import Any
 
 import neurokit2
-import numpy as np
 import sleepecg
-import wfdb
 from harness import race, show
 
 from sklearn_ecgmotif import detect_beats, read_record, score_beats
 from sklearn_ecgmotif.datasets import fetch_mitdb
 from sklearn_ecgmotif.datasets._download import data_folder
-from sklearn_ecgmotif.datasets._mitdb import _BEAT_SYMBOLS
+from sklearn_ecgmotif.io import read_beats
 
 FS = 360
 
@@ -50,10 +48,10 @@ def main() -> None:
         part = {name: [beats[index] for index in chosen] for name, beats in found.items()}
         rows.append(row(label, [data.beats[index] for index in chosen], part))
     for header in sorted((data_folder(None) / "nstdb").glob("118e*.hea"), reverse=True):
-        record, marks = read_record(header), wfdb.rdann(str(header.with_suffix("")), "atr")
+        record, (truth, _) = read_record(header), read_beats(header.with_suffix(""))
         part = {name: [run(record.signal[0], FS)] for name, run in DETECTORS.items()}
         part["both leads"] = [detect_beats(record.signal, FS)]
-        rows.append(row(header.stem, [marks.sample[np.isin(marks.symbol, _BEAT_SYMBOLS)]], part))
+        rows.append(row(header.stem, [truth], part))
     show("Gross Se / +P", rows)
 
     def run_some(detector: Callable[..., Any]) -> None:

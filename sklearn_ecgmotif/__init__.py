@@ -17,7 +17,15 @@ if TYPE_CHECKING:
         score_beats,
     )
     from .image import ECGImageCleaner, ECGPageTracer, Image2DMotifFeaturizer, Trace
-    from .io import Page, Record, RecordWarning, UnusableRecordError, list_pages, read_record
+    from .io import (
+        Page,
+        Record,
+        RecordWarning,
+        UnusableRecordError,
+        list_pages,
+        read_record,
+        write_beats,
+    )
     from .motifs import (
         DTWMotifExtractor,
         MotifDrift,
@@ -28,6 +36,7 @@ if TYPE_CHECKING:
     )
     from .preprocessing import BeatNormalizer, Beats, ECGCleaner, delineate, detect_beats
     from .profiles import PanMatrixProfile, PanProfile, matrix_profile
+    from .symbolic import SAXBeatDetector, SAXSequentialPatterns
 
 __version__ = "0.1.0"
 
@@ -50,6 +59,8 @@ __all__ = [
     "PanProfile",
     "Record",
     "RecordWarning",
+    "SAXBeatDetector",
+    "SAXSequentialPatterns",
     "TSNETransformer",
     "Trace",
     "UnusableRecordError",
@@ -63,10 +74,20 @@ __all__ = [
     "pairwise_dtw",
     "read_record",
     "score_beats",
+    "write_beats",
 ]
 
 # Searched in turn, lightest first, so that a name costs only the imports that it needs.
-_HOMES = ("io", "distance", "preprocessing", "motifs", "profiles", "image", "evaluation")
+_HOMES = (
+    "io",
+    "distance",
+    "preprocessing",
+    "motifs",
+    "profiles",
+    "image",
+    "evaluation",
+    "symbolic",
+)
 _MODULES = ("datasets", "plotting", "recipes")
 
 

@@ -22,12 +22,14 @@ from .image import ECGImageCleaner, Image2DMotifFeaturizer
 from .motifs import DTWMotifExtractor, MotifDrift, MotifFeaturizer, NSRDeviation
 from .preprocessing import BeatNormalizer, ECGCleaner
 from .profiles import PanMatrixProfile
+from .symbolic import SAXBeatDetector
 
 __all__ = [
     "clinical_encoder",
     "feature_combinations",
     "image_classifier",
     "motif_classifier",
+    "paper_beat_detector",
     "paper_drift",
     "paper_image_classifier",
     "paper_nmdi",
@@ -224,3 +226,8 @@ def paper_image_classifier(
     cleaner = ECGImageCleaner("threshold", crop=crop)
     steps = make_pipeline(cleaner, Image2DMotifFeaturizer("exact", features=features))
     return svm_pipeline(steps, reduction="tsne", reduce_above=3000)
+
+
+def paper_beat_detector(fs: float | None = None) -> SAXBeatDetector:
+    """Return the beat detector of Ghosh et al. as published. It needs an ECG and a pressure."""
+    return SAXBeatDetector(fs, method="paper")

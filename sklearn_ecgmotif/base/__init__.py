@@ -1,7 +1,13 @@
 """What every estimator shares: the input gate, the per-record map and the error policy."""
 
 from ._arrays import evenly_spaced, nan_mean, nan_median, nan_to_zero, writable_float64
-from ._estimators import COMMON_CONSTRAINTS, FS_CONSTRAINT, RecordTransformer, TableTransformer
+from ._estimators import (
+    COMMON_CONSTRAINTS,
+    FS_CONSTRAINT,
+    RecordTransformer,
+    SignalEstimator,
+    TableTransformer,
+)
 from ._extras import import_extra
 from ._gate import UnreadRecord, as_items, item_name, open_record, unread
 from ._image_gate import as_image_items, open_image
@@ -15,6 +21,7 @@ __all__ = [
     "LEAD_CONSTRAINT",
     "LeadChoice",
     "RecordTransformer",
+    "SignalEstimator",
     "TableTransformer",
     "UnreadRecord",
     "as_image_items",

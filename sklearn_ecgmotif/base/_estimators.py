@@ -25,7 +25,9 @@ COMMON_CONSTRAINTS: dict[str, list[Any]] = {
 }
 
 
-class _Step(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
+class SignalEstimator(BaseEstimator):
+    """Anything that takes records: one input check, and a format version for stored models."""
+
     _gate = staticmethod(as_items)
 
     def _validate(self, X: Any, *, reset: bool) -> Any:
@@ -69,7 +71,7 @@ class _Step(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # typ
         return tags
 
 
-class RecordTransformer(_Step, auto_wrap_output_keys=None):  # type: ignore[call-arg]
+class RecordTransformer(TransformerMixin, SignalEstimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """A step whose output is one object a record, for the next step to take."""
 
     lead_names_: list[str]
@@ -96,7 +98,7 @@ class RecordTransformer(_Step, auto_wrap_output_keys=None):  # type: ignore[call
         return np.asarray(self.lead_names_, dtype=object)
 
 
-class TableTransformer(_Step, auto_wrap_output_keys=None):  # type: ignore[call-arg]
+class TableTransformer(TransformerMixin, SignalEstimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """A step whose output is a float table. Its last column is the share of unusable leads."""
 
     on_error: str

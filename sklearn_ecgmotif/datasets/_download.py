@@ -60,6 +60,30 @@ class Database:
         finally:
             pool.shutdown(cancel_futures=True)
 
+    def require_folder(self, name: str, suffixes: tuple[str, ...]) -> None:
+        """Make sure that a folder is there, with all its files of these kinds if we fetch it."""
+        marker = self.folder / f".{name}.incomplete"
+        if any((self.folder / name).glob(f"*{suffixes[0]}")) and not marker.exists():
+            return
+        if not self.download:
+            raise FileNotFoundError(
+                f"{self.folder / name} is missing or incomplete. Point ECGMOTIF_DATA or data_home "
+                "at the folder above it, or set download=True."
+            )
+        files = [
+            each
+            for each in self._checksums
+            if each.startswith(f"{name}/") and each.endswith(suffixes)
+        ]
+        if not files:
+            raise FileNotFoundError(
+                f"{self.url} lists no {name}. Unpack it into {self.folder / name}."
+            )
+        self.folder.mkdir(parents=True, exist_ok=True)
+        marker.touch()
+        self.require(files)
+        marker.unlink(missing_ok=True)
+
     @cached_property
     def _checksums(self) -> dict[str, str]:
         # Not kept: nothing verifies this file, so a damaged copy would block every later run.

@@ -3,17 +3,15 @@
 import os
 from collections.abc import Sequence
 
-import numpy as np
 from sklearn.utils import Bunch
 
-from ..io import read_record
+from ..io import read_beats, read_record
 from ._download import PHYSIONET, Database, data_folder
 
 _DS1 = "101 106 108 109 112 114 115 116 118 119 122 124 201 203 205 207 208 209 215 220 223 230"
 _DS2 = "100 103 105 111 113 117 121 123 200 202 210 212 213 214 219 221 222 228 231 232 233 234"
 _PACED = "102 104 107 217"
 _SUBSETS = {"DS1": _DS1, "DS2": _DS2, "all": f"{_DS1} {_DS2} {_PACED}"}
-_BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 
 
 def fetch_mitdb(
@@ -48,8 +46,6 @@ def fetch_mitdb(
         ``data`` (a `Record` each), ``paths``, ``names`` and ``fs``; the annotated ``beats`` of
         each record as sample indices, and their ``symbols``.
     """
-    import wfdb
-
     if isinstance(records, str | int):
         records = sorted(_SUBSETS.get(str(records), str(records)).split())
     names = [str(name) for name in records]
@@ -60,11 +56,6 @@ def fetch_mitdb(
     database = Database(folder, f"{mirror.rstrip('/')}/mitdb/1.0.0", download, verbose)
     database.require(f"{name}.{suffix}" for name in names for suffix in ("hea", "dat", "atr"))
     paths = [str(folder / name) for name in names]
-    beats, symbols = [], []
-    for path in paths:
-        annotations = wfdb.rdann(path, "atr")
-        is_beat = np.isin(annotations.symbol, _BEAT_SYMBOLS)
-        beats.append(annotations.sample[is_beat])
-        symbols.append(np.array(annotations.symbol)[is_beat])
+    beats, symbols = map(list, zip(*map(read_beats, paths), strict=True))
     data = [read_record(path) for path in paths] if load_signals else paths
     return Bunch(data=data, paths=paths, names=names, fs=360.0, beats=beats, symbols=symbols)

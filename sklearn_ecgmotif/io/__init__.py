@@ -1,5 +1,6 @@
 """Records, and the files that hold them."""
 
+from ._annotations import read_beats, write_beats
 from ._images import IMAGE_SUFFIXES, Page, as_pixels, list_pages, read_page
 from ._leads import STANDARD_LEADS, standard_lead_name
 from ._problems import Finding, RecordWarning, UnusableRecordError, collect_findings, flag
@@ -30,7 +31,9 @@ __all__ = [
     "flag",
     "is_time_first",
     "list_pages",
+    "read_beats",
     "read_page",
     "read_record",
     "standard_lead_name",
+    "write_beats",
 ]

@@ -11,6 +11,7 @@ from ._explanation import ExplanationDisplay, FiducialDeviationDisplay
 from ._groups import GroupComparisonDisplay
 from ._images import CleaningDisplay, MotifGalleryDisplay, PageMatchesDisplay
 from ._motifs import MotifDisplay, TemplateDisplay, TrajectoryDisplay
+from ._patterns import PatternDisplay
 from ._profiles import DensityDisplay, PanProfileDisplay, TopSubsequencesDisplay
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "MotifGalleryDisplay",
     "PageMatchesDisplay",
     "PanProfileDisplay",
+    "PatternDisplay",
     "RepeatBoxDisplay",
     "RocDisplay",
     "TemplateDisplay",

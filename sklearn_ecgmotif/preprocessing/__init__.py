@@ -6,9 +6,9 @@ from ._cleaner import ECGCleaner, clean_record
 from ._delineate import POINTS, delineate
 from ._detect import detect_beats
 from ._faults import FLAT, bridge_gaps, find_faults, stretches, without_padding
-from ._filters import resample, sample_at
+from ._filters import butterworth, filter_in_place, resample, sample_at
 from ._normalizer import BeatNormalizer
-from ._quality import unit_shapes
+from ._quality import likeness, unit_shapes
 from ._waves import WAVE_FS, wave_boundaries, wave_probabilities
 
 __all__ = [
@@ -19,10 +19,13 @@ __all__ = [
     "Beats",
     "ECGCleaner",
     "bridge_gaps",
+    "butterworth",
     "clean_record",
     "delineate",
     "detect_beats",
+    "filter_in_place",
     "find_faults",
+    "likeness",
     "qrs_centres",
     "resample",
     "sample_at",
