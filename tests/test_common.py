@@ -19,6 +19,7 @@ from sklearn.pipeline import make_union
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from sklearn.utils import estimator_checks
+from synthetic import steady
 
 import sklearn_ecgmotif
 from sklearn_ecgmotif import (
@@ -33,10 +34,14 @@ from sklearn_ecgmotif import (
     MultiInstanceClassifier,
     NSRDeviation,
     PanMatrixProfile,
+    SAXBeatDetector,
+    SAXSequentialPatterns,
     TSNETransformer,
 )
 from sklearn_ecgmotif.base import as_items
 from sklearn_ecgmotif.evaluation import Reducer
+
+SHORT_ECG = steady(fs=100, duration=4)
 
 
 class FeaturizerOfDrawnRows(Image2DMotifFeaturizer):
@@ -53,7 +58,21 @@ class FeaturizerOfDrawnRows(Image2DMotifFeaturizer):
         return super()._trace(item)
 
 
+class DetectorOfDrawnRows(SAXBeatDetector):
+    """The checks feed a few numbers and a class a row, so each stands for one short ECG."""
+
+    def fit(self, X, y):
+        return super().fit(X, y if y is None else [SHORT_ECG[1]] * len(np.asarray(y)))
+
+    def score(self, X, y):
+        return super().score(X, [SHORT_ECG[1]] * len(np.asarray(y)))
+
+    def _open(self, item):
+        return super()._open(SHORT_ECG[0])
+
+
 ESTIMATORS = [
+    SAXSequentialPatterns(alphabet=3, min_gap=0, min_length=1, max_length=2),
     PanMatrixProfile(100),
     ECGImageCleaner(),
     ECGPageTracer(),
@@ -67,7 +86,7 @@ ESTIMATORS = [
     TSNETransformer(max_iter=5),
     Reducer(),
 ]
-CLASSIFIERS = [
+PREDICTORS = [DetectorOfDrawnRows(100, use_detect_beats=False)] + [
     MultiInstanceClassifier(LogisticRegression(), strategy=s) for s in ("average", "vote")
 ]
 
@@ -100,6 +119,8 @@ EXPECTED_FAILURES = {
     ECGPageTracer: ANY_LENGTH | NOT_A_TABLE,
     FeaturizerOfDrawnRows: ANY_LENGTH,
     ECGCleaner: ANY_LENGTH,
+    SAXSequentialPatterns: ANY_LENGTH | {"check_fit2d_1feature": "one sample holds no pattern"},
+    DetectorOfDrawnRows: ANY_LENGTH,
     PanMatrixProfile: ANY_LENGTH,
     BeatNormalizer: ANY_LENGTH | NOT_A_TABLE,
     DTWMotifExtractor: ANY_LENGTH | NOT_A_TABLE,
@@ -127,12 +148,12 @@ def test_every_estimator_is_checked():
     classes = {
         each for each in public if isinstance(each, type) and issubclass(each, BaseEstimator)
     }
-    assert classes <= {kind for each in ESTIMATORS + CLASSIFIERS for kind in type(each).__mro__}
+    assert classes <= {kind for each in ESTIMATORS + PREDICTORS for kind in type(each).__mro__}
 
 
 @not_ecgs
 @estimator_checks.parametrize_with_checks(
-    ESTIMATORS + CLASSIFIERS,
+    ESTIMATORS + PREDICTORS,
     expected_failed_checks=lambda estimator: EXPECTED_FAILURES.get(type(estimator), {}),
     xfail_strict=True,
 )

@@ -15,7 +15,7 @@ _SMALLEST_SIDE = 32
 
 def as_image_items(X: Any) -> Any:
     """Return one item an image. No file is opened, and no pixel copied."""
-    shape = getattr(X, "shape", ())
+    shape: Any = getattr(X, "shape", ())
     is_grid = (
         not isinstance(X, pd.DataFrame) and len(shape) >= 2 and min(shape[:2]) >= _SMALLEST_SIDE
     )

@@ -136,7 +136,7 @@ def follow_rows(ink: Pixels) -> Floats:
     # Above the threshold it rises more slowly, so that the ridge of a bold stroke is not cut off.
     levels = np.interp(np.arange(256), [0, threshold, 256], [0, 100, 255]).astype(np.uint8)
     strength, is_line = cv2.transpose(cv2.LUT(ink, levels)), cv2.transpose(lines)
-    bases, curves = _baselines(lines), []
+    bases, curves = _baselines(lines), list[Floats]()
     for base in bases:
         spacing = min([_REACH_MM * MM, *(abs(base - other) for other in bases if other != base)])
         top = max(0, base - int(0.9 * spacing) if base > bases[0] else base - _REACH_MM * MM)

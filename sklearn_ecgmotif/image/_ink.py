@@ -49,7 +49,7 @@ def straighten(channel: Pixels, tilt: float, pixels_per_mm: float) -> tuple[Pixe
     corners = np.array(
         [[2, 2, 1], [width - 2, 2, 1], [width - 2, height - 2, 1], [2, height - 2, 1]]
     )
-    outside = np.full(level.shape, 255, np.uint8)
+    outside: Any = np.full(level.shape, 255, np.uint8)
     cv2.fillConvexPoly(outside, np.rint(corners @ matrix.T).astype(np.int32), 0)
     return level, outside
 

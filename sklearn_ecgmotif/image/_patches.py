@@ -33,7 +33,7 @@ def _cells(mask: Mask, pixels_per_mm: float) -> NDArray[np.float32]:
     scale = _CELLS_PER_MM / pixels_per_mm
     size = [max(1, round(side * scale)) for side in mask.shape[::-1]]
     cells = cv2.resize(mask.view(np.uint8) * np.uint8(255), size, interpolation=cv2.INTER_AREA)
-    return np.asarray(cells, np.float32) / 255
+    return np.asarray(cells / 255, np.float32)
 
 
 def _beats(cells: NDArray[Any]) -> tuple[Ints, Ints]:

@@ -33,7 +33,7 @@ def _vectors(patches: Patches, kind: str) -> tuple[NDArray[np.float32], Ints]:
     if kind == "discord":
         likeness = vectors @ vectors.T - 2 * np.eye(len(vectors))
         # Those that the page's edge cuts off are odd for no reason of the heart's.
-        is_cut = ~patches.pixels[..., [0, -1]].any(axis=1).all(axis=1)
+        is_cut = (patches.pixels[..., [0, -1]].max(axis=1) == 0).any(axis=1)
         rows = np.argsort(likeness.max(axis=1) + is_cut, kind="stable")[:_DISCORDS_PER_PAGE]
     return vectors[rows], rows
 

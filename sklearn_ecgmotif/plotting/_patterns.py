@@ -44,7 +44,7 @@ class PatternDisplay:
         check_is_fitted(estimator)
         table = estimator.patterns_
         row = table.loc[pattern] if isinstance(pattern, str) else table.iloc[pattern]
-        matches = []
+        matches: list[tuple[Floats, Floats, Floats]] = []
         for item in as_items(X):
             scores, width, found = estimator._occurrences(item, row["pattern"])
             for places in found[: max_matches - len(matches)]:

@@ -88,7 +88,9 @@ class TopSubsequencesDisplay(_ProfileDisplay):
             panel.plot(
                 row.start_s + np.arange(len(samples)) / fs, samples, color=_TINTS[row.kind], lw=1
             )
-            for label, (wave, tint) in _WAVES.items() if points is not None else ():
+            for label, (wave, tint) in _WAVES.items():
+                if points is None:
+                    break
                 spans = row.start_s + points[[f"{wave}_onset", f"{wave}_offset"]].dropna() / fs
                 for index, span in enumerate(spans.to_numpy()):
                     panel.axvspan(

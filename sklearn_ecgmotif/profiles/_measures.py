@@ -30,7 +30,7 @@ def ecg_measures(points: pd.DataFrame, fs: float) -> dict[str, Any]:
     is_whole = points[_NEEDED].notna().all(axis=1).to_numpy()
     whole = {name: np.where(is_whole, points[name] / fs, np.nan) for name in points}
     rr, qt = np.diff(whole["r_peak"]), (whole["t_offset"] - whole["qrs_onset"])[:-1]
-    values = (
+    values: tuple[Any, ...] = (
         60 * fs / nan_mean(np.diff(points["r_peak"].to_numpy())),
         nan_mean(is_whole),
         nan_mean(whole["qrs_onset"] - whole["p_onset"]),

@@ -25,7 +25,7 @@ def densest(points: pd.DataFrame, count: int, radius: float) -> list[int]:
     Of the points around a place, the one of median size stands for it. Where no point has a
     neighbour, as in the paper, that leaves those of the median sizes overall.
     """
-    chosen = []
+    chosen: list[int] = []
     points = points.assign(weight=points["density"] + 1 / points["rank"])
     median_size = points["size_s"].median()
     while len(points) and len(chosen) < count:

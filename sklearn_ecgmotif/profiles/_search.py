@@ -64,7 +64,7 @@ def without_overlaps(matches: list[Match], m: int, count: int, *, pairs: bool) -
     kept: list[Match] = []
     for match in sorted(matches, key=lambda each: each.distance if pairs else -each.distance):
         ends = slice(2 if pairs else 1)
-        if all(abs(a - b) >= m for other in kept for a in match[ends] for b in other[ends]):
+        if all(abs(a - b) >= m for other in kept for a in match[:2][ends] for b in other[:2][ends]):
             kept.append(match)
     return kept[:count]
 

@@ -15,14 +15,13 @@ from ..io import Record, UnusableRecordError, collect_findings
 from ..preprocessing import detect_beats, without_padding
 from . import _published
 from ._channels import KINDS, Channel, make_channel, signal_kinds
-from ._fusion import Witness, fuse, pulse_delay
+from ._fusion import Witness, cross_examine, fuse, pulse_delay
 from ._scorer import BeatScorer
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 _TRUST = {"ecg": 1.0, "pressure": 0.8, "detect_beats": 1.5}
-_SOUND = 0.3  # the quality of ECG beats that a pulse's delay is measured from
 _USUAL_DELAY_S = 0.25
 
 
@@ -187,9 +186,8 @@ class SAXBeatDetector(SignalEstimator):
         else:
             times = fuse(self._witnesses(record, kinds))
         if not len(times):
-            raise UnusableRecordError(
-                f"no beat was found in it. Check fs, and that it has {' or '.join(self.patterns_['kind'].unique())}"
-            )
+            known = " or ".join(self.patterns_["kind"].unique())
+            raise UnusableRecordError(f"no beat was found in it. Check fs, and that it has {known}")
         samples = np.rint(times * record.fs).clip(0, record.signal.shape[1] - 1)
         return np.unique(samples.astype(np.int64)), record.fs
 
@@ -208,13 +206,7 @@ class SAXBeatDetector(SignalEstimator):
                 times = detect_beats(record.signal[rows], record.fs) / record.fs
             views = (Witness(lead, times, _TRUST["detect_beats"]) for lead in leads)
             witnesses.append(max(views, key=lambda view: view.quality.sum()))
-        sound = (
-            each.times[each.quality > _SOUND] for each in witnesses if each.channel.kind == "ecg"
-        )
-        reference = max(sound, key=len, default=np.empty(0))
-        for each in witnesses:
-            if each.channel.kind == "pressure":
-                each.delay = pulse_delay(each.channel, reference, self.delay_) or self.delay_
+        cross_examine(witnesses, self.delay_)
         return witnesses
 
     def __sklearn_tags__(self) -> Any:

@@ -16,6 +16,9 @@ _DELAYS_S = np.arange(0.04, 0.6, 0.01)
 _SAME_BEAT_S = 0.15
 _REFRACTORY_S = 0.22
 _QUALITY_BEATS = 5
+_SOUND = 0.3  # the quality from which a source is believed
+_DELAY_SPREAD_S = 0.19
+_RATE_REACH_S = 4
 _SHAPE_S = {"ecg": (-0.2, 0.3), "pressure": (-0.2, 0.4)}
 
 
@@ -37,7 +40,7 @@ class Witness:
         shapes = sample_at(self.channel.wave[None], (self.times[:, None] + offsets)[None] * WORK_FS)
         # Smooth signals correlate by chance, so pulses have a higher bar.
         floor = 0.6 if self.channel.kind == "ecg" else 0.8
-        alike = ((likeness(shapes)[0] - floor) / (1 - floor)).clip(0, 1)
+        alike = ((np.nan_to_num(likeness(shapes)[0]) - floor) / (1 - floor)).clip(0, 1)
         intervals = np.diff(self.times, prepend=2 * self.times[0] - self.times[1]).clip(0.01)
         surprise = np.abs(np.log(intervals / median_filter(intervals, 21, mode="reflect")))
         steady = np.exp(-2 * uniform_filter1d(surprise, _QUALITY_BEATS))
@@ -74,6 +77,37 @@ def pulse_delay(channel: Channel, beats: Floats, usual: float | None = None) -> 
     # In a fast rhythm the next beat's pulse fits as well, so the usual delay gets the benefit.
     best = np.argmax(mean * np.exp(-0.5 * ((_DELAYS_S - (usual or 0.25)) / 0.35) ** 2))
     return float(_DELAYS_S[best]) if mean[best] > 0.7 else None
+
+
+def _local_rate(times: Floats, at: Floats) -> Floats:
+    return np.asarray(
+        np.searchsorted(times, at + _RATE_REACH_S) - np.searchsorted(times, at - _RATE_REACH_S)
+    )
+
+
+def cross_examine(witnesses: list[Witness], usual_delay: float) -> None:
+    """Set each pulse's delay, and doubt ECG sources that a sound pulse contradicts.
+
+    A pacing spike repeats as neatly as a QRS. It gives itself away by coming too long before the
+    pulse, or by making two beats for each pulse.
+    """
+    leads = [each for each in witnesses if each.channel.kind == "ecg"]
+    pulses = [each for each in witnesses if each.channel.kind == "pressure"]
+    longest = usual_delay + _DELAY_SPREAD_S
+    best = max(pulses, key=lambda each: each.quality.sum(), default=None)
+    if best is None:
+        return
+    for lead in leads if len(best.times) else ():
+        is_sound = np.interp(lead.times, best.times, best.quality) > _SOUND
+        is_double = _local_rate(lead.times, lead.times) > 1.6 * _local_rate(best.times, lead.times)
+        lead.quality = np.where(is_sound & is_double, 0.35, 1) * lead.quality
+        if (pulse_delay(best.channel, lead.times, usual_delay) or 0) > longest:
+            lead.quality = np.where(is_sound, 0.15, 1) * lead.quality
+    sound = (each.times[each.quality > _SOUND] for each in leads)
+    reference = max(sound, key=len, default=np.empty(0))
+    for each in pulses:
+        delay = pulse_delay(each.channel, reference, usual_delay)
+        each.delay = delay if delay and delay <= longest else usual_delay
 
 
 def fuse(witnesses: list[Witness]) -> Floats:

@@ -65,5 +65,7 @@ def detect(spelled: dict[str, Symbols], patterns: pd.DataFrame) -> Floats:
     pulses = centres[marks["pressure"]].astype(np.float64)
     if not len(pulses):
         return np.empty(0)
-    runs = stretches(marks["ecg"] & (np.abs(nearest(pulses, centres) - centres) <= _TOGETHER))
+    runs = stretches(
+        marks["ecg"] & (np.abs(nearest(pulses, centres.astype(np.float64)) - centres) <= _TOGETHER)
+    )
     return np.asarray((centres[runs[:, 0]] + centres[runs[:, 1] - 1]) / 2 / _FS)

@@ -1,4 +1,5 @@
 import hashlib
+import shutil
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -7,7 +8,12 @@ import numpy as np
 import pytest
 import wfdb
 
-from sklearn_ecgmotif.datasets import fetch_mitdb, fetch_ptbxl, make_ecg_classification
+from sklearn_ecgmotif.datasets import (
+    fetch_challenge2014,
+    fetch_mitdb,
+    fetch_ptbxl,
+    make_ecg_classification,
+)
 
 LEADS = ["I", "II", "III", "AVR", "AVL", "AVF", "V1", "V2", "V3", "V4", "V5", "V6"]
 TABLE = """ecg_id,patient_id,age,sex,scp_codes,strat_fold,filename_lr
@@ -43,7 +49,9 @@ def server(tmp_path, monkeypatch):
         wfdb.wrsamp(name, 100, ["mV"] * 12, LEADS, x.T, fmt=["16"] * 12, write_dir=str(records))
     (ptbxl / "ptbxl_database.csv").write_text(TABLE)
     (ptbxl / "scp_statements.csv").write_text(STATEMENTS)
-    for folder in mitdb, ptbxl:
+    challenge = tmp_path / "site/challenge-2014/1.0.0"
+    shutil.copytree(mitdb, challenge / "set-p")
+    for folder in mitdb, ptbxl, challenge:
         lines = [
             f"{hashlib.sha256(path.read_bytes()).hexdigest()} {path.relative_to(folder).as_posix()}"
             for path in folder.rglob("*.*")
@@ -85,6 +93,14 @@ def test_a_broken_download_leaves_nothing_and_resumes(server, tmp_path):
     server.cut, server.requests = (), []
     assert fetch_mitdb([100], **server.options).data[0].signal.shape == (1, 1000)
     assert not any(path.endswith(".hea") for path in server.requests)
+
+
+def test_a_half_downloaded_folder_is_completed(server):
+    server.cut = ("100.dat",)
+    with pytest.raises(OSError, match="Run again"):
+        fetch_challenge2014(**server.options)
+    server.cut = ()
+    assert fetch_challenge2014(**server.options).data[0].signal.shape == (1, 1000)
 
 
 def test_a_changed_file_is_refused(server, tmp_path):
