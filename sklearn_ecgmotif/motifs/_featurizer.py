@@ -201,7 +201,11 @@ class MotifFeaturizer(TableTransformer):
                     raise ValueError(f"Set {name} on MotifFeaturizer, not on its {step!r}.")
         self._cleaner._check_filters()
         lead = np.asarray(self.lead).tolist()
-        self._settings = joblib.hash([lead, *(sorted(vars(step).items()) for step in steps)])
+        # A function counts by its name, since a lambda cannot be hashed.
+        values = [
+            getattr(v, "__qualname__", v) for step in steps for v in step.get_params().values()
+        ]
+        self._settings = joblib.hash([lead, values])
         if any(isinstance(item, Signature) for item in items):
             choice = next(item.leads for item in items if isinstance(item, Signature))
         else:

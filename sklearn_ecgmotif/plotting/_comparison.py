@@ -52,6 +52,7 @@ class CriticalDifferenceDisplay:
             ax=ax,
             color_palette={plain(name): colour(i) for i, name in enumerate(self.ranks.index)},
         )
+        ax.spines["top"].set_visible(True)  # the axis of ranks
         ax.set_title(f"Mean rank by {_metric_name(self.metric)} (1 is best)")
         self.figure_ = ax.figure
         return self

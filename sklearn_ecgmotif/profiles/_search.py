@@ -63,8 +63,10 @@ def without_overlaps(matches: list[Match], m: int, count: int, *, pairs: bool) -
     """Return the best few: the closest pairs, or the farthest discords."""
     kept: list[Match] = []
     for match in sorted(matches, key=lambda each: each.distance if pairs else -each.distance):
-        ends = slice(2 if pairs else 1)
-        if all(abs(a - b) >= m for other in kept for a in match[:2][ends] for b in other[:2][ends]):
+        starts = {start for other in kept for start in (other.start, other.neighbour)[: 1 + pairs]}
+        if all(
+            abs(a - b) >= m for a in (match.start, match.neighbour)[: 1 + pairs] for b in starts
+        ):
             kept.append(match)
     return kept[:count]
 

@@ -65,6 +65,12 @@ def test_fiducial_deviation_is_from_the_normal_records():
         np.testing.assert_allclose(table[f"lead0_{beat}_delta_t_max_mV"], [0, 0, 0.3], atol=0.03)
 
 
+def test_the_users_own_detector():
+    signal, peaks = steady(60)
+    normalizer = BeatNormalizer(detector=lambda signal, fs: peaks[::2])
+    assert table_of([signal], fs=250, normalizer=normalizer)["heart_rate_bpm"][0] == 30
+
+
 def test_a_gap_is_not_a_long_interval():
     signal = steady(60, duration=20)[0]
     signal[2000:2600] = np.nan

@@ -1,0 +1,36 @@
+"""Compare models on ECGs beside clinical columns, and draw the result.
+
+Usage: python examples/compare_models.py [FOLDER]
+"""
+
+import sys
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from sklearn_ecgmotif import MotifFeaturizer, TSNETransformer, compare_models, plotting
+from sklearn_ecgmotif.datasets import make_ecg_classification
+from sklearn_ecgmotif.recipes import feature_combinations, svm_pipeline
+
+X, kinds = make_ecg_classification(120, classes=["normal", "infarction"], overlap=1, random_state=0)
+age = np.random.default_rng(0).normal(np.where(kinds == "normal", 50, 60), 15)
+frame = pd.DataFrame({"ecg": list(X), "age": age, "sex": np.resize(["f", "m", None], len(X))})
+
+motifs = MotifFeaturizer(100, features="compact")
+parts = feature_combinations(motifs, MotifFeaturizer(100, features="discord"), ["age", "sex"])
+models = {name: svm_pipeline(parts[name]) for name in ("motifs", "discords", "clinical")}
+result = compare_models(models, frame, kinds, n_repeats=2)
+print(result.to_markdown(), result.friedman(), sep="\n")
+
+figure, panels = plt.subplot_mosaic("aaabbb;ccddee", figsize=(14, 7.5), layout="constrained")
+plotting.CriticalDifferenceDisplay.from_comparison(result, ax=panels["a"])
+plotting.RepeatBoxDisplay.from_comparison(result, ax=panels["b"])
+plotting.RocDisplay.from_comparison(result, ax=panels["c"])
+plotting.ConfusionDisplay.from_comparison(result, "motifs", ax=panels["d"])
+embedding = make_pipeline(motifs, StandardScaler(), TSNETransformer()).fit(X)
+plotting.EmbeddingDisplay.from_estimator(embedding, X, kinds, ax=panels["e"])
+figure.savefig(Path(sys.argv[1] if len(sys.argv) > 1 else ".") / "comparison.png", dpi=80)
