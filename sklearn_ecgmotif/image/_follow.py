@@ -118,7 +118,8 @@ def _inked_part(path: Floats, inked: NDArray[np.bool_]) -> Floats | None:
     if stop - start < _SHORTEST_ROW_MM * MM or inked[start:stop].mean() < 0.7:
         return None
     own = path[start:stop]
-    if np.percentile(np.abs(own - median_filter(own, 6 * MM + 1)), 98) < 0.12 * MM:
+    swings = np.abs(own - median_filter(own, 25 * MM + 1))[len(own) // 20 : -len(own) // 20]
+    if np.percentile(swings, 99) < 0.5 * MM:
         return None  # a frame or a rule
     curve = np.full(len(path), np.nan)
     curve[start:stop] = own
@@ -145,7 +146,7 @@ def follow_rows(ink: Pixels) -> Floats:
         path, inked = _cheapest_path(*maps, base - top, float(spacing))
         curve = _inked_part(path + top, inked)
         # Two peaks of ink can lead to one curve.
-        if curve is not None and not (curves and np.mean(np.abs(curve - curves[-1]) < 2) > 0.3):
+        if curve is not None and not (curves and np.mean(np.abs(curve - curves[-1]) < 2) > 0.15):
             curves.append(curve)
     spans = np.array([np.count_nonzero(~np.isnan(curve)) for curve in curves])
     return np.array(curves).reshape(-1, ink.shape[1])[spans >= 0.4 * spans.max(initial=0)]

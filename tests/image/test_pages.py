@@ -141,6 +141,13 @@ def test_a_page_that_cannot_be_cleaned_is_unusable(page, tmp_path, kind):
     assert (good.problem, bad.shape) == (None, (0, 0))
 
 
+def test_a_frame_is_not_a_trace():
+    page = render_page(Record(np.full((12, 1000), np.nan), 100))
+    page[190:194, 30:-30] = page[-40:-36, 30:-30] = page[190:-36, -34:-30] = 60
+    with pytest.warns(RecordWarning, match="no ECG trace"):
+        ECGImageCleaner().fit_transform([page])
+
+
 def test_a_single_image_needs_a_list(page):
     for single in page, np.asarray(page), np.asarray(page)[..., 0], "page.png":
         with pytest.raises(ValueError, match=r"pass \[X\]"):
