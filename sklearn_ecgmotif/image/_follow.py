@@ -131,6 +131,9 @@ def _inked_part(path: Floats, inked: NDArray[np.bool_]) -> Floats | None:
 
 def follow_rows(ink: Pixels) -> Floats:
     """Return (n_rows, width): each row's height in pixels from the top, or NaN."""
+    columns = ink.max(axis=0)
+    if np.percentile(columns, 75) < 0.25 * np.percentile(columns, 99.5):
+        return np.empty((0, ink.shape[1]))  # only labels or pulses are in real ink
     threshold = _threshold(ink)
     ink = without_rules(ink, threshold)
     lines = _lines(ink > 0.5 * threshold)
