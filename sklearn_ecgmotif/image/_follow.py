@@ -131,9 +131,7 @@ def _inked_part(path: Floats, inked: NDArray[np.bool_]) -> Floats | None:
 
 def follow_rows(ink: Pixels) -> Floats:
     """Return (n_rows, width): each row's height in pixels from the top, or NaN."""
-    columns = ink.max(axis=0)
-    if np.percentile(columns, 75) < 0.25 * np.percentile(columns, 99.5):
-        return np.empty((0, ink.shape[1]))  # only labels or pulses are in real ink
+    darkest = np.percentile(ink.max(axis=0), 99.5)
     threshold = _threshold(ink)
     ink = without_rules(ink, threshold)
     lines = _lines(ink > 0.5 * threshold)
@@ -147,6 +145,10 @@ def follow_rows(ink: Pixels) -> Floats:
         band = slice(top, base + (int(0.9 * spacing) if base < bases[-1] else _REACH_MM * MM))
         maps = (np.ascontiguousarray(each[:, band]) for each in (strength, is_line))
         path, inked = _cheapest_path(*maps, base - top, float(spacing))
+        columns = np.flatnonzero(inked)
+        on_path = ink[np.rint(path[columns]).astype(int) + top, columns]
+        if not len(columns) or np.median(on_path) < 0.25 * darkest:
+            continue  # what the grid left behind, on a page whose only real ink is text
         curve = _inked_part(path + top, inked)
         # Two peaks of ink can lead to one curve.
         if curve is not None and not (curves and np.mean(np.abs(curve - curves[-1]) < 2) > 0.15):
