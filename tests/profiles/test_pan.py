@@ -1,5 +1,6 @@
-import _thread
-import threading
+import re
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -125,14 +126,20 @@ def test_the_papers_recipe(ecg):
 
 
 def test_a_long_exact_run_says_so_first_and_can_be_interrupted():
-    signal = np.random.default_rng(0).normal(size=3_000_000)
-    matrix_profile(signal[:999], 10)
-    threading.Timer(1.5, _thread.interrupt_main).start()
-    with (
-        pytest.warns(UserWarning, match="will take about .* hours"),
-        pytest.raises(KeyboardInterrupt),
-    ):
-        PanMatrixProfile(20, mode="exact", ecg=False).analyze(signal)
+    # In a process of its own, with its own handler: a background job inherits an ignored Ctrl-C.
+    program = """
+import _thread, signal, threading, numpy as np
+from sklearn_ecgmotif import PanMatrixProfile
+signal.signal(signal.SIGINT, signal.default_int_handler)
+noise = np.random.default_rng(0).normal(size=3_000_000)
+PanMatrixProfile(20, mode="exact", ecg=False).analyze(noise[:999])
+threading.Timer(3, _thread.interrupt_main).start()
+PanMatrixProfile(20, mode="exact", ecg=False, n_jobs=2).analyze(noise)
+"""
+    run = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, timeout=150
+    )
+    assert re.search(r"(?s)will take about \S+ hours.*KeyboardInterrupt", run.stderr)
 
 
 def test_pictures(found):
