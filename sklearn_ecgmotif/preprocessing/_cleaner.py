@@ -136,7 +136,11 @@ class ECGCleaner(RecordTransformer, auto_wrap_output_keys=None):  # type: ignore
         items = self._validate(X, reset=False)
         cleaned = map_records(self, self._clean_item, items, unread)
         if not isinstance(items, np.ndarray):
-            return self._wrap(list(cleaned), X)
+            signals = list(cleaned)
+            is_nested_list = all(isinstance(item, list) for item in items)
+            if is_nested_list and len({np.shape(signal) for signal in signals}) == 1:
+                return np.array(signals)
+            return self._wrap(signals, X)
         if len(items) == 1:  # a day-long record should not be copied twice
             table = list(cleaned)[0].reshape(items.shape)  # noqa: RUF015 (the warning comes last)
         else:

@@ -2,7 +2,7 @@
 
 import threading
 import warnings
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from numbers import Integral
 from typing import Any
 
@@ -89,7 +89,11 @@ def nearest_neighbours(
     else:
         with ThreadPoolExecutor(n_threads) as pool:
             try:
-                list(pool.map(work, range(n_threads)))
+                tasks = [pool.submit(work, thread) for thread in range(n_threads)]
+                while wait(tasks, timeout=0.1).not_done:
+                    pass  # an endless wait would not always hear Ctrl-C
+                for task in tasks:
+                    task.result()
             finally:
                 stop.set()  # on Ctrl-C
     return np.asarray(nearest[best.argmax(axis=0), np.arange(count + PADDING)][:count])

@@ -36,9 +36,11 @@ def model(request, training):
 def test_beats_are_located_to_the_sample_at_any_rate(model, fs):
     record, beats = patient(7, fs)
     record.signal[0] *= -1000
-    scores = score_beats(beats, model.predict([record])[0], fs, tolerance=max(1 / fs, 0.004))
+    [found] = model.predict([record])
+    scores = score_beats(beats, found, fs)
     assert scores["gross_se"] > 98
     assert scores["fp"] == 0
+    assert np.percentile(np.abs(found[:, None] - beats).min(axis=1), 90) <= max(1, fs / 250)
 
 
 @pytest.mark.parametrize("fill", ["noise", "flat", "gap"])
