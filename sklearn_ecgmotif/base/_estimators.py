@@ -107,10 +107,12 @@ class TableTransformer(TransformerMixin, SignalEstimator, auto_wrap_output_keys=
     def _unusable_row(self, item: Any = None, cause: str = "") -> NDArray[np.float64]:
         return np.append(np.full(len(self._columns) - 1, np.nan), 1.0)
 
-    def _learn_fill_values(self, table: NDArray[np.float64]) -> None:
+    def _fit_fill(self, table: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Learn the fill values from the training table, and fill it."""
         blocks = np.array_split(table, 1 + table.size // 1_000_000, axis=1)
         medians = np.concatenate([nan_median(block, axis=0) for block in blocks])
         self.fill_values_ = np.nan_to_num(medians)
+        return self._fill(table)
 
     def _fill(self, table: NDArray[np.float64]) -> NDArray[np.float64]:
         if self.on_error != "nan":

@@ -17,8 +17,11 @@ def class_indicators(y: Any, n_rows: int) -> tuple[list[Any], NDArray[np.bool_]]
     """Return the classes, and which of them each row has.
 
     ``y`` is one label a row, one collection of labels a row, or a 0/1 table whose column names
-    (or numbers) are the classes. A missing label belongs to no class.
+    (or numbers) are the classes. A missing label belongs to no class. Without ``y``, every row is
+    of the one class "all".
     """
+    if y is None:
+        return ["all"], np.ones((n_rows, 1), bool)
     y = y.toarray() if issparse(y) else y
     if not isinstance(y, list | tuple | pd.DataFrame | pd.Series):
         y = np.asarray(y)

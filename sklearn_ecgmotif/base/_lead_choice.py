@@ -8,6 +8,7 @@ from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..io import STANDARD_LEADS, Record, UnusableRecordError, collect_findings, standard_lead_name
 from ._gate import open_record
@@ -127,3 +128,10 @@ class LeadChoice:
             both_known = {self.names[0], names[candidates[0]]} <= _KNOWN_LEADS
             return rows if both_known else list(candidates)
         return rows
+
+    def only_lead(self, record: Record) -> NDArray[Any]:
+        """Return the one chosen lead of a record, of shape (1, n_times)."""
+        [row] = self.locate(record)
+        if row is None:
+            raise UnusableRecordError(f"it lacks lead {self.names[0]}. Change `lead`")
+        return record.signal[row : row + 1]

@@ -211,9 +211,7 @@ class Image2DMotifFeaturizer(TableTransformer):
 
     def _fit(self, X: Any, y: Any) -> Floats:
         items = self._validate(X, reset=True)
-        classes, labels = ["all"], np.ones((len(items), 1), bool)
-        if y is not None:
-            classes, labels = class_indicators(y, len(items))
+        classes, labels = class_indicators(y, len(items))
         pages = self.precompute(items)
         rows = [row for row, page in enumerate(pages) if isinstance(page, PageSummary | Trace)]
         if not rows:
@@ -230,8 +228,7 @@ class Image2DMotifFeaturizer(TableTransformer):
             self._matcher.learn([pages[row].patches for row in rows], labels[rows], *settings)
         self._name_columns(classes)
         table = self._training_table(pages, rows)
-        self._learn_fill_values(table)
-        return self._fill(table)
+        return self._fit_fill(table)
 
     def _candidates(self, pages: list[Any], labels: Mask, rows: list[int]) -> Iterator[Any]:
         """Yield what each usable page offers, and drop from ``rows`` any that is not."""

@@ -164,8 +164,7 @@ class NSRDeviation(TableTransformer):
         self._columns = ["nmdi", "discord_nmdi", *each, "unusable"]
         self.template_ = self._make_template(items, y, cohort)
         table = self._table(items)
-        self._learn_fill_values(table)
-        return self._fill(table)
+        return self._fit_fill(table)
 
     def _make_template(self, items: Any, y: Any, cohort: ArrayLike | None) -> Floats:
         given = given_template(self.template, self.lead_names_)

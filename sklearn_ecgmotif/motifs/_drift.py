@@ -127,8 +127,7 @@ class MotifDrift(TableTransformer):
         each = [f"{lead}_{name}" for name in ("pmdi", "mii") for lead in leads]
         self._columns = ["pmdi", "mii", *each, "n_windows", "unusable"]
         table = self._table(items)
-        self._learn_fill_values(table)
-        return self._fill(table)
+        return self._fit_fill(table)
 
     def _table(self, items: Any) -> Floats:
         check_not_signals(items)

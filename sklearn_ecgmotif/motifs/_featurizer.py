@@ -270,8 +270,7 @@ class MotifFeaturizer(TableTransformer):
         self.template_ = self._learned.template
         self._name_columns()
         table = self._table(signatures)
-        self._learn_fill_values(table)
-        return self._fill(table)
+        return self._fit_fill(table)
 
     def _name_columns(self) -> None:
         blank = blank_signature(self._normalizer._leads)

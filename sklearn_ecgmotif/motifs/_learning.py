@@ -25,7 +25,7 @@ def _normal_cohort(featurizer: Any, y: Any, cohort: Any, n_rows: int) -> NDArray
     if isinstance(featurizer.template, str) and featurizer.template == "builtin":
         return None
     if isinstance(label, str) and label == "auto":
-        classes, table = ([], np.empty((0, 0), bool)) if y is None else class_indicators(y, n_rows)
+        classes, table = class_indicators(y, n_rows)
         normal = [
             name
             for name, column in zip(classes, table.T, strict=True)
@@ -37,8 +37,6 @@ def _normal_cohort(featurizer: Any, y: Any, cohort: Any, n_rows: int) -> NDArray
 
 def _classes(y: Any, n_rows: int) -> tuple[list[Any], NDArray[np.bool_]] | None:
     """Return the classes that get prototypes; a regression target has none."""
-    if y is None:
-        return None
     classes, table = class_indicators(y, n_rows)
     is_continuous = any(isinstance(label, float) and not label.is_integer() for label in classes)
     return None if is_continuous or not 1 < len(classes) <= _MOST_CLASSES else (classes, table)

@@ -196,8 +196,7 @@ class PanMatrixProfile(TableTransformer):
             "unusable",
         ]
         table = self._table(items)
-        self._learn_fill_values(table)
-        return self._fill(table)
+        return self._fit_fill(table)
 
     def _table(self, items: Any) -> Floats:
         def row(item: Any) -> Floats:
@@ -209,10 +208,7 @@ class PanMatrixProfile(TableTransformer):
         return np.array(list(map_records(self, row, items, self._unusable_row)))
 
     def _signal(self, record: Record, leads: LeadChoice) -> NDArray[Any]:
-        [row] = leads.locate(record)
-        if row is None:
-            raise UnusableRecordError(f"it lacks lead {leads.names[0]}. Change `lead`")
-        chosen = Record(without_padding(record.signal[row : row + 1]), record.fs)
+        chosen = Record(without_padding(leads.only_lead(record)), record.fs)
         if self.ecg:
             chosen, problem = clean_record(self.cleaner or ECGCleaner(), chosen)
             if problem:

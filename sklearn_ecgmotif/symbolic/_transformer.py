@@ -184,12 +184,9 @@ class SAXSequentialPatterns(TableTransformer):
         """Return an item's z-scores, the samples in a symbol, and its rate if that is known."""
         is_bare = self.fs is None and self.symbol_rate is None and _is_array(item)
         record = open_record(item, 1.0 if is_bare else self.fs)
-        [row] = self._leads.locate(record)
-        if row is None:
-            raise UnusableRecordError(f"it lacks lead {self._leads.names[0]}. Change `lead`")
         width = record.fs / self.symbol_rate if self.symbol_rate else self.paa
         window = self.normalization_window and max(2, round(self.normalization_window * width))
-        scores = normalised(without_padding(record.signal[row : row + 1])[0], window)
+        scores = normalised(without_padding(self._leads.only_lead(record))[0], window)
         return scores, width, None if is_bare else record.fs
 
     def _symbols(self, item: Any) -> Symbols:
@@ -222,9 +219,7 @@ class SAXSequentialPatterns(TableTransformer):
             raise ValueError(
                 "min_gap and min_length cannot exceed their maxima, nor lead be 'all'."
             )
-        classes, labels = ["all"], np.ones((len(items), 1), bool)
-        if y is not None:
-            classes, labels = class_indicators(y, len(items))
+        classes, labels = class_indicators(y, len(items))
         is_bare = self.fs is None and self.symbol_rate is None and all(map(_is_array, items))
         self._leads = LeadChoice.learn(self.lead, items, 1.0 if is_bare else self.fs)
         self._rate = self.fs or self._first_rate(items)
@@ -257,8 +252,7 @@ class SAXSequentialPatterns(TableTransformer):
         rows = np.array(
             [self._unusable_row() if own is None else self._row(own) for own in sequences]
         )
-        self._learn_fill_values(rows)
-        return self._fill(rows)
+        return self._fit_fill(rows)
 
     def _first_rate(self, items: Any) -> float | None:
         for item in items:
