@@ -1,0 +1,20 @@
+"""What an earlier release stored still opens, and gives what it gave then."""
+
+import lzma
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+from stored_inputs import pages, signals
+
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.mark.parametrize("name", ["steps", "featurizer", "profile", "sax", "image"])
+def test_pickles_of_format_1(name):
+    with lzma.open(STORED / "estimators_format_1.pickle.lzma") as file:
+        model, table, columns = pickle.load(file)[name]
+    X = pages() if name == "image" else signals()
+    np.testing.assert_allclose(model.transform(X[:2]), table, rtol=1e-4, atol=1e-5)
+    assert list(model.get_feature_names_out()) == columns
