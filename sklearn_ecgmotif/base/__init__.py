@@ -1,6 +1,13 @@
 """What every estimator shares: the input gate, the per-record map and the error policy."""
 
-from ._arrays import evenly_spaced, nan_mean, nan_median, nan_to_zero, writable_float64
+from ._arrays import (
+    evenly_spaced,
+    nan_mean,
+    nan_median,
+    nan_to_zero,
+    without_padding,
+    writable_float64,
+)
 from ._estimators import (
     COMMON_CONSTRAINTS,
     FS_CONSTRAINT,
@@ -12,8 +19,9 @@ from ._extras import import_extra
 from ._gate import UnreadRecord, as_items, item_name, open_record, unread
 from ._image_gate import as_image_items, open_image
 from ._labels import class_indicators, is_normal_name, normal_rows
-from ._lead_choice import LEAD_CONSTRAINT, LeadChoice, ecg_rows
+from ._lead_choice import LEAD_CONSTRAINT, LeadChoice, ecg_rows, is_ecg, lead_index
 from ._map import map_records
+from ._scores import explainable_scores, score_names, target_column
 
 __all__ = [
     "COMMON_CONSTRAINTS",
@@ -29,9 +37,12 @@ __all__ = [
     "class_indicators",
     "ecg_rows",
     "evenly_spaced",
+    "explainable_scores",
     "import_extra",
+    "is_ecg",
     "is_normal_name",
     "item_name",
+    "lead_index",
     "map_records",
     "nan_mean",
     "nan_median",
@@ -39,6 +50,9 @@ __all__ = [
     "normal_rows",
     "open_image",
     "open_record",
+    "score_names",
+    "target_column",
     "unread",
+    "without_padding",
     "writable_float64",
 ]

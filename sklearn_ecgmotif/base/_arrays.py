@@ -70,3 +70,10 @@ def evenly_spaced(values: NDArray[Any], limit: int) -> NDArray[Any]:
     if len(values) <= limit:
         return values
     return values[((np.arange(limit) + 0.5) * len(values) / limit).astype(int)]
+
+
+def without_padding(signal: NDArray[Any]) -> NDArray[Any]:
+    """Return a view without the NaN that pads the end, unless that is all there is."""
+    if not signal.size or not np.isnan(signal[:, -1]).all():
+        return signal
+    return signal[:, : signal.shape[1] - int(np.isnan(signal[:, ::-1]).all(axis=0).argmin())]

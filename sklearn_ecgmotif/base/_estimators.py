@@ -1,5 +1,7 @@
 """The two kinds of step: one object a record, or one table row a record."""
 
+import copy
+from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any, Self
 
@@ -13,6 +15,7 @@ from sklearn.utils.validation import _check_feature_names_in, check_is_fitted, v
 
 from ._arrays import nan_median
 from ._gate import as_items
+from ._map import map_records
 
 # Raise it, and migrate older states in __setstate__, when fitted attributes change meaning.
 FORMAT_VERSION = 1
@@ -98,11 +101,47 @@ class RecordTransformer(TransformerMixin, SignalEstimator, auto_wrap_output_keys
         return np.asarray(self.lead_names_, dtype=object)
 
 
-class TableTransformer(TransformerMixin, SignalEstimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
+class TableTransformer(TransformerMixin, SignalEstimator):
     """A step whose output is a float table. Its last column is the share of unusable leads."""
 
     on_error: str
     _columns: list[str]
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Learn from the training records, and the values that fill what a record lacks."""
+        self._fit(X, y)
+        return self
+
+    def fit_transform(self, X: Any, y: Any = None) -> Any:
+        """Fit, and return the table of the training records."""
+        return self._fit(X, y)
+
+    def transform(self, X: Any) -> Any:
+        """Return the table, with a row for each record."""
+        return self._fill(self._table(self._validate(X, reset=False)))
+
+    def _fit(self, X: Any, y: Any) -> Any:
+        """Fit, and return the filled table of ``X``."""
+        raise NotImplementedError
+
+    def _row(self, item: Any) -> NDArray[np.float64]:
+        raise NotImplementedError
+
+    def _table(self, items: Any) -> NDArray[np.float64]:
+        """Return the rows, with NaN for what is missing."""
+        return self._stack(map_records(self, self._row, items, self._unusable_row), len(items))
+
+    def _stack(self, rows: Iterable[Any], n_rows: int) -> NDArray[np.float64]:
+        table = np.empty((n_rows, len(self._columns)))
+        for index, row in enumerate(rows):
+            table[index] = row
+        return table
+
+    def _serial_if_precomputed(self, items: Any, kind: type) -> Self:
+        """Return who maps over the items: precomputed ones take longer to send than to finish."""
+        if not any(isinstance(item, kind) for item in items):
+            return self
+        return copy.copy(self).set_params(n_jobs=None, verbose=False)
 
     def _unusable_row(self, item: Any = None, cause: str = "") -> NDArray[np.float64]:
         return np.append(np.full(len(self._columns) - 1, np.nan), 1.0)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..io import STANDARD_LEADS, Record, UnusableRecordError, collect_findings, standard_lead_name
+from ._arrays import without_padding
 from ._gate import open_record
 
 LEAD_CONSTRAINT = [str, Integral, list, tuple, np.ndarray, None]
@@ -22,16 +23,18 @@ _OTHER_UNITS = {"mmhg", "cmh2o", "kpa", "%", "l", "ml", "nu", "bpm", "degc"}
 _KNOWN_LEADS = {*STANDARD_LEADS, "MLI", "MLII", "MLIII"}
 
 
-def ecg_rows(record: Record) -> list[int]:
-    """Return the rows that may hold an ECG, by their names and units."""
+def is_ecg(record: Record) -> list[bool]:
+    """Tell which rows may hold an ECG, by their names and units."""
     names = record.lead_names or [""] * len(record.signal)
-    rows = [
-        row
-        for row, (name, unit) in enumerate(zip(names, record.units, strict=True))
-        if name in _KNOWN_LEADS
-        or not (_OTHER_SIGNALS.match(name) or unit.casefold() in _OTHER_UNITS)
+    return [
+        name in _KNOWN_LEADS or not (_OTHER_SIGNALS.match(name) or unit.casefold() in _OTHER_UNITS)
+        for name, unit in zip(names, record.units, strict=True)
     ]
-    return rows or list(range(len(names)))
+
+
+def ecg_rows(record: Record) -> list[int]:
+    """Return the rows that may hold an ECG, or all if none does."""
+    return np.flatnonzero(is_ecg(record)).tolist() or list(range(len(record.signal)))
 
 
 def _names(record: Record) -> list[str]:
@@ -129,9 +132,35 @@ class LeadChoice:
             return rows if both_known else list(candidates)
         return rows
 
+    def select(self, record: Record) -> tuple[Record, list[bool]]:
+        """Return the chosen leads, with NaN for any that is missing, and which those are."""
+        rows = self.locate(record)
+        present = [row for row in rows if row is not None]
+        if not present:
+            has = record.lead_names or f"{len(record.signal)} unnamed leads"
+            raise UnusableRecordError(
+                f"it lacks lead {', '.join(self.names)}; it has {has}. Change `lead`, or "
+                "name the leads with Record(signal, fs, lead_names)"
+            )
+        if rows == list(range(present[0], present[0] + len(rows))):
+            signal = record.signal[present[0] : present[0] + len(rows)]
+        else:
+            signal = record.signal[[row or 0 for row in rows]]
+            signal[[row is None for row in rows]] = np.nan
+        units = ["mV" if row is None else record.units[row] for row in rows]
+        chosen = Record(without_padding(signal), record.fs, self.names, units, record.name)
+        return chosen, [row is None for row in rows]
+
     def only_lead(self, record: Record) -> NDArray[Any]:
         """Return the one chosen lead of a record, of shape (1, n_times)."""
-        [row] = self.locate(record)
-        if row is None:
-            raise UnusableRecordError(f"it lacks lead {self.names[0]}. Change `lead`")
-        return record.signal[row : row + 1]
+        return self.select(record)[0].signal
+
+
+def lead_index(names: tuple[str, ...], lead: int | str) -> int:
+    """Return the row of a lead, given its name or its row."""
+    folded = [name.casefold() for name in names]
+    if isinstance(lead, str) and lead.casefold() in folded:
+        return folded.index(lead.casefold())
+    if not isinstance(lead, str) and -len(folded) <= lead < len(folded):
+        return lead % len(folded)
+    raise ValueError(f"There is no lead {lead!r}. The leads are {list(names)}.")

@@ -1,10 +1,9 @@
 """From binary traces to counts of 2D motifs and discords."""
 
-import copy
 from collections.abc import Iterator
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -56,6 +55,7 @@ class Image2DMotifFeaturizer(TableTransformer):
 
     ``X`` holds traces from `ECGImageCleaner`, or binary arrays. Anything else is cleaned first,
     by the cleaner's default for tolerant matching and by the paper's method for exact matching.
+    Without ``y``, only rare motifs are pruned.
 
     Parameters
     ----------
@@ -142,26 +142,11 @@ class Image2DMotifFeaturizer(TableTransformer):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Find and prune the motifs. Without ``y``, only rare ones are pruned."""
-        self._fit(X, y)
-        return self
-
-    def fit_transform(self, X: Any, y: Any = None) -> Any:
-        """Fit, and return the table of the training pages."""
-        return self._fit(X, y)
-
-    def transform(self, X: Any) -> Any:
-        """Return each page's count of each motif."""
-        items = self._validate(X, reset=False)
-        return self._fill(np.array(list(map_records(self, self._row, items, self._unusable_row))))
-
     def precompute(self, X: Any) -> list[Any]:
         """Do the work that needs no labels, once, for use as ``X`` in cross-validation."""
         self._validate_params()
         items = as_image_items(X)
-        is_done = all(isinstance(item, PageSummary) for item in items)
-        runner = copy.copy(self).set_params(n_jobs=None, verbose=False) if is_done else self
+        runner = self._serial_if_precomputed(items, PageSummary)
         return list(map_records(runner, self._summary, items, unread))
 
     def _precompute_key(self) -> Any:

@@ -84,6 +84,9 @@ def flag_missing_template(leads: list[str], template: Floats, cycles: NDArray[An
 class NSRDeviation(TableTransformer):
     """Measure the DTW distance of a record's motifs from a normal sinus rhythm template (NMDI).
 
+    The table has ``nmdi`` and ``discord_nmdi``, then each lead's if there are several. Each is a
+    mean over the record's windows, and the first two over its usable leads too.
+
     Parameters
     ----------
     normal_label : label or None, default=0
@@ -148,14 +151,7 @@ class NSRDeviation(TableTransformer):
         """Fit, and return the table of the training records."""
         return self._fit(X, y, cohort)
 
-    def transform(self, X: Any) -> Any:
-        """Return ``nmdi`` and ``discord_nmdi``, then each lead's if there are several.
-
-        Each is a mean over the record's windows, and the first two over its usable leads too.
-        """
-        return self._fill(self._table(self._validate(X, reset=False)))
-
-    def _fit(self, X: Any, y: Any, cohort: ArrayLike | None) -> Floats:
+    def _fit(self, X: Any, y: Any, cohort: ArrayLike | None = None) -> Floats:
         items = self._validate(X, reset=True)
         check_not_signals(items)
         self.lead_names_ = first_lead_names(items)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from numbers import Integral
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,8 @@ class MotifDrift(TableTransformer):
 
     ``pmdi`` is the mean DTW distance of the windows' motifs from the baseline, and ``mii`` the
     mean distance between consecutive motifs. Windows without a motif are skipped. With a single
-    window there is no drift: both are 0, and ``n_windows`` is 1.
+    window there is no drift: both are 0, and ``n_windows`` is 1. The table has both averaged over
+    the leads, then each lead's if there are several.
 
     Parameters
     ----------
@@ -83,19 +84,6 @@ class MotifDrift(TableTransformer):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Learn the values that fill unusable rows."""
-        self._fit(X)
-        return self
-
-    def fit_transform(self, X: Any, y: Any = None) -> Any:
-        """Fit, and return the table of the training records."""
-        return self._fit(X)
-
-    def transform(self, X: Any) -> Any:
-        """Return ``pmdi`` and ``mii`` averaged over the leads, then each lead's if several."""
-        return self._fill(self._table(self._validate(X, reset=False)))
-
     def trajectories(self, X: Any) -> list[pd.DataFrame]:
         """Return each record's distances over time, with a row for each lead and window.
 
@@ -120,7 +108,7 @@ class MotifDrift(TableTransformer):
 
         return list(map_records(self, one, items, none, prefer="threads"))
 
-    def _fit(self, X: Any) -> Floats:
+    def _fit(self, X: Any, y: Any) -> Floats:
         items = self._validate(X, reset=True)
         self.lead_names_ = first_lead_names(items)
         leads = self.lead_names_ if len(self.lead_names_) > 1 else []

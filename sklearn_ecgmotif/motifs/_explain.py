@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from sklearn.utils.validation import check_is_fitted
 
-from ..base import open_record
+from ..base import explainable_scores, open_record, score_names, target_column
 from ..io import Record, RecordWarning
 from ..preprocessing import WAVE_FS, qrs_centres, sample_at
 from ._featurizer import MotifFeaturizer
@@ -129,21 +129,6 @@ def _edited_records(inspection: Inspection) -> Iterator[Record]:
         yield replace(record, signal=edit(twin.copy(), lead, -patches[lead, segment]))
 
 
-def _class_scores(estimator: Any, records: list[Record]) -> Floats:
-    """Return a column for each class, on a scale that does not saturate."""
-    if hasattr(estimator, "decision_function"):
-        scores = np.asarray(estimator.decision_function(records), dtype=np.float64)
-        return np.column_stack([-scores, scores]) if scores.ndim == 1 else scores
-    if not hasattr(estimator, "predict_proba"):
-        raise TypeError(
-            "The estimator must end in a classifier that gives scores or probabilities."
-        )
-    chances = estimator.predict_proba(records)
-    if isinstance(chances, list):  # a forest's multilabel output
-        chances = np.column_stack([label[:, -1] for label in chances])
-    return np.asarray(np.log((chances + 0.01) / (1.01 - chances)))
-
-
 def attribute(estimator: Any, inspection: Inspection, target: Any) -> tuple[pd.DataFrame, Any]:
     """Return each lead's and segment's share in the score of a class, and that class.
 
@@ -155,17 +140,13 @@ def attribute(estimator: Any, inspection: Inspection, target: Any) -> tuple[pd.D
     batches = []
     with warnings.catch_warnings(action="ignore", category=RecordWarning):  # said once already
         while batch := list(islice(edited, size)):
-            batches.append(_class_scores(estimator, batch))
+            batches.append(explainable_scores(estimator, batch))
     scores = np.concatenate(batches)
-    classes = estimator.classes_
-    is_flat = not isinstance(classes, list) and len(classes) == scores.shape[1]
-    names = np.asarray(classes).tolist() if is_flat else list(range(scores.shape[1]))
+    names = score_names(estimator, scores)
     prototypes = inspection.featurizer._learned.prototypes
     if prototypes and len(prototypes.classes) == len(names) and names == list(range(len(names))):
         names = prototypes.classes  # a multilabel classifier only numbers the columns of y
-    if target is not None and target not in names:
-        raise ValueError(f"target={target!r} is not one of the classes {names}.")
-    column = int(scores[0].argmax()) if target is None else names.index(target)
+    column = target_column(names, scores[0], target)
     own, twin, *_ = values = scores[:, column]
     shares = ((own - values[2::2]) + (values[3::2] - twin)) / 2
     leads, segments = inspection.signature.lead_names, [name.upper() for name in SEGMENTS]

@@ -1,6 +1,5 @@
 """From signals to the whole feature table in one step."""
 
-import copy
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
@@ -152,11 +151,6 @@ class MotifFeaturizer(TableTransformer):
         """Fit, and return the table of the training records, reading each once."""
         return self._fit(X, y, cohort)
 
-    def transform(self, X: Any) -> Any:
-        """Return the table."""
-        items = self._validate(X, reset=False)
-        return self._fill(self._table(items))
-
     def precompute(self, X: Any) -> list[Any]:
         """Do the work that needs no labels, once, for use as ``X`` in cross-validation.
 
@@ -206,15 +200,13 @@ class MotifFeaturizer(TableTransformer):
             getattr(v, "__qualname__", v) for step in steps for v in step.get_params().values()
         ]
         self._settings = joblib.hash([lead, values])
-        if any(isinstance(item, Signature) for item in items):
-            choice = next(item.leads for item in items if isinstance(item, Signature))
-        else:
-            choice = LeadChoice.learn(self.lead, items, self.fs)
+        known = (item.leads for item in items if isinstance(item, Signature))
+        choice = next(known, None) or LeadChoice.learn(self.lead, items, self.fs)
         self._normalizer._leads = choice
         self.lead_names_ = self._drift.lead_names_ = list(choice.names)
 
     def _motifs(self, record: Record) -> Motifs:
-        chosen, is_missing = self._normalizer._select(record)
+        chosen, is_missing = self._normalizer._leads.select(record)
         if chosen.signal.size <= _SMALL_RECORD:  # spares every kernel a conversion
             chosen = replace(chosen, signal=writable_float64(chosen.signal))
         cleaned, problem = clean_record(self._cleaner, chosen)
@@ -252,15 +244,10 @@ class MotifFeaturizer(TableTransformer):
         return signature
 
     def _signatures(self, items: Any) -> list[Any]:
-        return list(map_records(self._serial_if_light(items), self._signature, items, unread))
+        runner = self._serial_if_precomputed(items, Signature)
+        return list(map_records(runner, self._signature, items, unread))
 
-    def _serial_if_light(self, items: Any) -> Self:
-        """Signatures take less time to finish than to send to a worker."""
-        if not any(isinstance(item, Signature) for item in items):
-            return self
-        return copy.copy(self).set_params(n_jobs=None, verbose=False)
-
-    def _fit(self, X: Any, y: Any, cohort: ArrayLike | None) -> Floats:
+    def _fit(self, X: Any, y: Any, cohort: ArrayLike | None = None) -> Floats:
         items = self._validate(X, reset=True)
         self.__dict__.pop("_learned", None)  # workers need not receive it
         self._prepare(items)
@@ -298,8 +285,5 @@ class MotifFeaturizer(TableTransformer):
         return np.append(np.concatenate(values)[self._kept], is_lost.mean())
 
     def _table(self, items: Any) -> Floats:
-        table = np.empty((len(items), len(self._columns)))
-        rows = map_records(self._serial_if_light(items), self._row, items, self._unusable_row)
-        for index, row in enumerate(rows):
-            table[index] = row
-        return table
+        runner = self._serial_if_precomputed(items, Signature)
+        return self._stack(map_records(runner, self._row, items, self._unusable_row), len(items))

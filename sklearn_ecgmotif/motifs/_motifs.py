@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..base import UnreadRecord
+from ..base import UnreadRecord, without_padding
 from ..io import Record, UnusableRecordError, as_float_array, collect_findings, flag
-from ..preprocessing import Beats, without_padding
+from ..preprocessing import Beats
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_is_fitted
 
-from ..base import as_items, evenly_spaced
+from ..base import as_items, evenly_spaced, lead_index
 from ..io import UnusableRecordError
 from ..motifs import MotifDrift, Motifs, NSRDeviation, lead_cycles
 from ._canvas import DISCORD, MOTIF, NORMAL, axes, colour, plain
@@ -102,10 +102,7 @@ class TemplateDisplay:
     ) -> Self:
         """Draw up to ``max_motifs`` of the motifs in ``X`` for each label in ``y``."""
         check_is_fitted(estimator)
-        names = {name.casefold(): row for row, name in enumerate(estimator.lead_names_)}
-        if lead is not None and lead.casefold() not in names:
-            raise ValueError(f"There is no lead {lead!r}. The leads are {estimator.lead_names_}.")
-        row = 0 if lead is None else names[lead.casefold()]
+        row = lead_index(tuple(estimator.lead_names_), lead or 0)
         items = as_items(X)
         labels = np.full(len(items), "Motifs") if y is None else np.asarray(y)
         if labels.shape != (len(items),):

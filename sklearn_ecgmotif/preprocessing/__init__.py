@@ -4,14 +4,16 @@ from ._anchors import qrs_centres
 from ._beats import Beats, scale_cycles
 from ._cleaner import ECGCleaner, clean_record
 from ._delineate import POINTS, delineate
-from ._detect import detect_beats
-from ._faults import FLAT, bridge_gaps, find_faults, stretches, without_padding
+from ._detect import detect_beats, flag_implausible_rate
+from ._detectors import DETECTOR_CONSTRAINT, checked_peaks, locate_beats
+from ._faults import FLAT, bridge_gaps, find_faults, stretches
 from ._filters import butterworth, filter_in_place, resample, sample_at
 from ._normalizer import BeatNormalizer
 from ._quality import likeness, unit_shapes
 from ._waves import WAVE_FS, wave_boundaries, wave_probabilities
 
 __all__ = [
+    "DETECTOR_CONSTRAINT",
     "FLAT",
     "POINTS",
     "WAVE_FS",
@@ -20,12 +22,15 @@ __all__ = [
     "ECGCleaner",
     "bridge_gaps",
     "butterworth",
+    "checked_peaks",
     "clean_record",
     "delineate",
     "detect_beats",
     "filter_in_place",
     "find_faults",
+    "flag_implausible_rate",
     "likeness",
+    "locate_beats",
     "qrs_centres",
     "resample",
     "sample_at",
@@ -34,5 +39,4 @@ __all__ = [
     "unit_shapes",
     "wave_boundaries",
     "wave_probabilities",
-    "without_padding",
 ]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from ..base import lead_index
 from ._filters import sample_rows
 
 Floats = NDArray[np.float64]
@@ -119,12 +120,7 @@ class Beats:
 
     def lead_index(self, lead: int | str) -> int:
         """Return the row of a lead, given its name or its row."""
-        folded = [name.casefold() for name in self.lead_names]
-        if isinstance(lead, str) and lead.casefold() in folded:
-            return folded.index(lead.casefold())
-        if not isinstance(lead, str) and -len(folded) <= lead < len(folded):
-            return lead % len(folded)
-        raise ValueError(f"There is no lead {lead!r}. The leads are {list(self.lead_names)}.")
+        return lead_index(self.lead_names, lead)
 
     def waveforms(self, lead: int | str = 0, beats: ArrayLike | None = None) -> Floats:
         """Return normalised cycles of shape (n, length); by default, of the accepted beats.

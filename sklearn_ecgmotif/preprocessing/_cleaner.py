@@ -17,6 +17,7 @@ from ..base import (
     map_records,
     open_record,
     unread,
+    without_padding,
 )
 from ..io import Record, flag
 from ._faults import (
@@ -27,7 +28,6 @@ from ._faults import (
     find_faults,
     stretches,
     why_no_signal,
-    without_padding,
 )
 from ._filters import butterworth, filter_in_place, notch
 

@@ -8,11 +8,11 @@ from numba import njit
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils._param_validation import StrOptions, validate_params
 
-from ..base import import_extra
+from ..base import import_extra, without_padding
 from ..io import Record
 from ._anchors import main_deflections
 from ._detect import detect_beats
-from ._faults import FLAT, Faults, bridge_gaps, find_faults, without_padding
+from ._faults import FLAT, Faults, bridge_gaps, find_faults
 from ._waves import WAVE_FS, wave_boundaries, wave_probabilities, wave_signal
 
 Floats = NDArray[np.float64]

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import convolve1d, maximum_filter1d
 
-from ..base import nan_median
+from ..base import nan_median, without_padding
 from ..io import Record, flag
 from ._anchors import main_deflections
 from ._envelopes import ENVELOPE_FS, WORK_FS, band_signals, fuse_envelopes
-from ._faults import FLAT, Faults, find_faults, without_padding
+from ._faults import FLAT, Faults, find_faults
 from ._network import load_network
 
 Floats = NDArray[np.float64]

@@ -118,13 +118,6 @@ def find_faults(signal: Floats, fs: float) -> Faults:
     return faults
 
 
-def without_padding(signal: Floats) -> Floats:
-    """Return a view without the NaN that pads the end, unless that is all there is."""
-    if not signal.size or not np.isnan(signal[:, -1]).all():
-        return signal
-    return signal[:, : signal.shape[1] - int(np.isnan(signal[:, ::-1]).all(axis=0).argmin())]
-
-
 def stretches(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
     """Return the (start, stop) of each run of True."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

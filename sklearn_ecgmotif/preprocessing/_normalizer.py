@@ -1,7 +1,6 @@
 """From signals to screened, R-aligned beats."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any, ClassVar, Self
 
@@ -15,7 +14,6 @@ from ..base import (
     LEAD_CONSTRAINT,
     LeadChoice,
     RecordTransformer,
-    import_extra,
     item_name,
     map_records,
     nan_median,
@@ -25,20 +23,16 @@ from ..base import (
 from ..io import Record, UnusableRecordError, flag
 from ._anchors import main_deflections, qrs_centres
 from ._beats import REASONS, Beats
-from ._detect import MIN_FS, find_peaks, flag_implausible_rate
+from ._detect import flag_implausible_rate
+from ._detectors import DETECTOR_CONSTRAINT, locate_beats
 from ._faults import (
     CLIPPED,
     FLAT,
-    Faults,
-    bridge_gaps,
     find_faults,
     why_no_signal,
-    without_padding,
 )
 from ._filters import sample_at
 from ._quality import comparison_offsets, cycle_quality, likeness
-
-Ints = NDArray[np.int64]
 
 _LIMIT = [Interval(Real, 0, None, closed="neither"), None]
 _LONGEST_INTERVAL_S = 5.0
@@ -101,7 +95,7 @@ class BeatNormalizer(RecordTransformer, auto_wrap_output_keys=None):  # type: ig
         "lead": LEAD_CONSTRAINT,
         "length": [Interval(Integral, 8, None, closed="left")],
         "scaling": [StrOptions({"peak", "range", "std"}), None],
-        "detector": [StrOptions({"native", "neurokit"}), callable, Mapping],
+        "detector": DETECTOR_CONSTRAINT,
         "max_wander": _LIMIT,
         "max_noise": _LIMIT,
         "reject_clipped": ["boolean"],
@@ -150,48 +144,10 @@ class BeatNormalizer(RecordTransformer, auto_wrap_output_keys=None):  # type: ig
         return self._wrap(list(map_records(self, self._item_beats, items, self._no_beats)), X)
 
     def _item_beats(self, item: Any) -> Beats:
-        return self._find(*self._select(open_record(item, self.fs)))
+        return self._find(*self._leads.select(open_record(item, self.fs)))
 
     def _no_beats(self, item: Any, cause: str) -> Beats:
         return Beats._unusable(item_name(item), self._leads.names, cause)
-
-    def _select(self, record: Record) -> tuple[Record, list[bool]]:
-        """Return the chosen leads, with NaN for any that is missing, and which those are."""
-        rows = self._leads.locate(record)
-        present = [row for row in rows if row is not None]
-        if not present:
-            has = record.lead_names or f"{len(record.signal)} unnamed leads"
-            raise UnusableRecordError(
-                f"it lacks lead {', '.join(self._leads.names)}; it has {has}. Change `lead`, or "
-                "name the leads with Record(signal, fs, lead_names)"
-            )
-        if rows == list(range(present[0], present[0] + len(rows))):
-            signal = record.signal[present[0] : present[0] + len(rows)]
-        else:
-            signal = record.signal[[row or 0 for row in rows]]
-            signal[[row is None for row in rows]] = np.nan
-        units = ["mV" if row is None else record.units[row] for row in rows]
-        chosen = Record(without_padding(signal), record.fs, self._leads.names, units, record.name)
-        return chosen, [row is None for row in rows]
-
-    def _peaks(self, record: Record, faults: Faults) -> Ints:
-        if self.detector == "native":
-            return find_peaks(record.signal, faults, record.fs)
-        if self.detector == "neurokit":
-            found = _neurokit_peaks(record, faults)
-        elif callable(self.detector):
-            found = self.detector(record.signal.copy(), record.fs)
-        elif record.name in self.detector:
-            found = self.detector[record.name]
-        else:
-            raise UnusableRecordError(
-                f"`detector` has no peaks under the name {record.name!r}. Its keys must be the "
-                "names of the Records"
-            )
-        peaks = np.asarray(found, dtype=np.float64)
-        if peaks.ndim != 1 or not ((peaks >= 0) & (peaks <= record.signal.shape[1] - 1)).all():
-            raise UnusableRecordError("`detector` must give a list of sample indices inside it")
-        return np.unique(np.rint(peaks).astype(np.int64))
 
     def _find(self, record: Record, is_missing: list[bool]) -> Beats:
         signal, fs = record.signal, record.fs
@@ -199,9 +155,7 @@ class BeatNormalizer(RecordTransformer, auto_wrap_output_keys=None):  # type: ig
         causes = list(map(why_no_signal, signal, faults))
         if all(causes):
             raise UnusableRecordError(f"{causes[is_missing.index(False)]}. Check the export")
-        if fs < MIN_FS:
-            raise UnusableRecordError(f"fs={fs:g} is too low to show a QRS complex. Is it in Hz?")
-        peaks = self._peaks(record, faults)
+        peaks = locate_beats(self.detector, record, faults)
         if len(peaks) < 3:
             raise UnusableRecordError(
                 "it holds no whole cycle, which takes three beats. It may be too short or only "
@@ -257,19 +211,6 @@ def _likeness_in_pieces(signal: NDArray[Any], anchors: NDArray[Any], fs: float) 
             piece = likeness(sample_at(signal, positions))
         pieces.append(piece[:, start - low :][:, :_BEATS_PER_PIECE])
     return np.concatenate(pieces, axis=1)
-
-
-def _neurokit_peaks(record: Record, faults: Faults) -> Any:
-    neurokit = import_extra("neurokit2", "neurokit")
-    row = int(np.argmax(faults.min(axis=1) < FLAT))
-    lead = np.array(record.signal[row : row + 1], np.float64)
-    bridge_gaps(lead, faults[row : row + 1], record.fs)  # at a NaN it silently drops beats
-    try:
-        found = neurokit.ecg_findpeaks(lead[0], sampling_rate=record.fs, method="neurokit")
-    except (IndexError, TypeError, ValueError) as error:
-        raise UnusableRecordError(f"NeuroKit2 failed on it: {error}") from error
-    peaks = np.asarray(found["ECG_R_Peaks"], dtype=np.int64)
-    return peaks[faults[row, peaks] < FLAT]
 
 
 def _flag_lost_leads(beats: Beats, causes: list[str | None], is_missing: list[bool]) -> None:

@@ -1,7 +1,7 @@
 """The pan matrix profile as a transformer."""
 
 from numbers import Integral, Real
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,6 @@ from ..preprocessing import (
     delineate,
     find_faults,
     stretches,
-    without_padding,
 )
 from ._matrix_profile import warn_if_long
 from ._measures import MEASURES, ecg_measures
@@ -150,19 +149,6 @@ class PanMatrixProfile(TableTransformer):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Learn the lead, and the values that fill what a record lacks."""
-        self._fit(X)
-        return self
-
-    def fit_transform(self, X: Any, y: Any = None) -> Any:
-        """Fit, and return the table of the training records."""
-        return self._fit(X)
-
-    def transform(self, X: Any) -> Any:
-        """Return the measures of each record's top motifs and discords."""
-        return self._fill(self._table(self._validate(X, reset=False)))
-
     def analyze(self, record: Any) -> PanProfile:
         """Return one record's motifs and discords. It needs no ``fit``, and raises if unusable."""
         self._validate_params()
@@ -182,7 +168,7 @@ class PanMatrixProfile(TableTransformer):
             raise ValueError(f"windows must be (shortest, longest, step) in seconds, not {span}.")
         return np.arange(span[0], span[1] + 1e-6 * span[2], span[2], dtype=np.float64)
 
-    def _fit(self, X: Any) -> Floats:
+    def _fit(self, X: Any, y: Any) -> Floats:
         items = self._validate(X, reset=True)
         self._leads = self._choose_lead(items)
         self.lead_names_ = list(self._leads.names)
@@ -208,7 +194,7 @@ class PanMatrixProfile(TableTransformer):
         return np.array(list(map_records(self, row, items, self._unusable_row)))
 
     def _signal(self, record: Record, leads: LeadChoice) -> NDArray[Any]:
-        chosen = Record(without_padding(leads.only_lead(record)), record.fs)
+        chosen = Record(leads.only_lead(record), record.fs)
         if self.ecg:
             chosen, problem = clean_record(self.cleaner or ECGCleaner(), chosen)
             if problem:

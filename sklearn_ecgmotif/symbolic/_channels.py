@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base import ecg_rows
+from ..base import ecg_rows, is_ecg
 from ..io import Record, UnusableRecordError
 from ..preprocessing import FLAT, bridge_gaps, butterworth, filter_in_place, find_faults, resample
 from ._sax import Symbols, normalised, to_symbols
@@ -37,9 +37,8 @@ def signal_kinds(record: Record, given: Mapping[Any, str] | None) -> dict[int, s
             raise UnusableRecordError(f"it has none of the signals {list(given)}. Change `signals`")
         return {row: kind for row, kind in kinds.items() if kind}
     pulses = {row: "pressure" for row, name in enumerate(names) if _PULSE_NAMES.match(name)}
-    rows = ecg_rows(record)
-    is_fallback = bool(pulses) and len(rows) == len(names)  # ecg_rows found none, and gave all
-    return ({} if is_fallback else dict.fromkeys(rows, "ecg")) | pulses
+    rows = np.flatnonzero(is_ecg(record)).tolist() if pulses else ecg_rows(record)
+    return dict.fromkeys(rows, "ecg") | pulses
 
 
 @dataclass(frozen=True, eq=False)

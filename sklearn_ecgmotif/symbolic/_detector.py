@@ -9,10 +9,17 @@ import pandas as pd
 from numpy.typing import NDArray
 from sklearn.utils._param_validation import StrOptions
 
-from ..base import COMMON_CONSTRAINTS, FS_CONSTRAINT, SignalEstimator, map_records, open_record
+from ..base import (
+    COMMON_CONSTRAINTS,
+    FS_CONSTRAINT,
+    SignalEstimator,
+    map_records,
+    open_record,
+    without_padding,
+)
 from ..evaluation import score_beats
 from ..io import Record, UnusableRecordError, collect_findings
-from ..preprocessing import detect_beats, without_padding
+from ..preprocessing import detect_beats
 from . import _published
 from ._channels import KINDS, Channel, make_channel, signal_kinds
 from ._fusion import Witness, cross_examine, fuse, pulse_delay

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from numbers import Integral, Real
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,6 @@ from ..base import (
     open_record,
 )
 from ..io import UnusableRecordError, collect_findings
-from ..preprocessing import without_padding
 from ._miner import MAX_GAP, bitmaps, end_flags, match_ends, mine
 from ._ranking import pattern_table, varied
 from ._sax import GAP, Symbols, normalised, to_symbols
@@ -39,7 +38,8 @@ class SAXSequentialPatterns(TableTransformer):
     """Turn signals into symbols, mine frequent patterns with gaps, and count them.
 
     Rows may be ready-cut segments or whole signals, which are cut into segments for mining. A
-    pattern's count is the number of places in the signal at which a match of it ends.
+    pattern's count is the number of places in the signal at which a match of it ends. With ``y``,
+    patterns are mined for each class.
 
     Parameters
     ----------
@@ -155,27 +155,6 @@ class SAXSequentialPatterns(TableTransformer):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Mine the patterns, for each class if ``y`` is given."""
-        self._fit(X, y)
-        return self
-
-    def fit_transform(self, X: Any, y: Any = None) -> Any:
-        """Fit, and return the table of the training records."""
-        return self._fit(X, y)
-
-    def transform(self, X: Any) -> Any:
-        """Return each record's count of each pattern."""
-        items = self._validate(X, reset=False)
-        rows = map_records(
-            self,
-            lambda item: self._row(self._symbols(item)),
-            items,
-            self._unusable_row,
-            prefer="threads",
-        )
-        return self._fill(np.array(list(rows)))
-
     @property
     def _gaps(self) -> tuple[int, int]:
         return int(self.min_gap), int(self.max_gap)
@@ -186,7 +165,7 @@ class SAXSequentialPatterns(TableTransformer):
         record = open_record(item, 1.0 if is_bare else self.fs)
         width = record.fs / self.symbol_rate if self.symbol_rate else self.paa
         window = self.normalization_window and max(2, round(self.normalization_window * width))
-        scores = normalised(without_padding(self._leads.only_lead(record))[0], window)
+        scores = normalised(self._leads.only_lead(record)[0], window)
         return scores, width, None if is_bare else record.fs
 
     def _symbols(self, item: Any) -> Symbols:
@@ -205,7 +184,10 @@ class SAXSequentialPatterns(TableTransformer):
             raise UnusableRecordError("it is empty, flat, infinite or all NaN. Check the export")
         return symbols
 
-    def _row(self, symbols: Symbols) -> Floats:
+    def _row(self, item: Any) -> Floats:
+        return self._counts(self._symbols(item))
+
+    def _counts(self, symbols: Symbols) -> Floats:
         places = bitmaps(symbols[None], self.alphabet)
         ends = (
             match_ends(places, np.array(pattern) - 1, self._gaps)
@@ -250,7 +232,7 @@ class SAXSequentialPatterns(TableTransformer):
         self.patterns_ = table.set_axis(names)[["class", *table.columns[:-1]]]
         self._columns = [*names, "unusable"]
         rows = np.array(
-            [self._unusable_row() if own is None else self._row(own) for own in sequences]
+            [self._unusable_row() if own is None else self._counts(own) for own in sequences]
         )
         return self._fit_fill(rows)
 

@@ -1,0 +1,60 @@
+"""The ``detector`` parameter: ours, NeuroKit2's, the user's, or beats that are known already."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.utils._param_validation import StrOptions
+
+from ..base import import_extra
+from ..io import Record, UnusableRecordError
+from ._detect import MIN_FS, find_peaks
+from ._faults import FLAT, Faults, bridge_gaps
+
+Ints = NDArray[np.int64]
+
+DETECTOR_CONSTRAINT = [StrOptions({"native", "neurokit"}), callable, Mapping]
+
+
+def locate_beats(detector: Any, record: Record, faults: Faults) -> Ints:
+    """Return the sorted sample indices of a record's beats."""
+    if record.fs < MIN_FS:
+        raise UnusableRecordError(
+            f"fs={record.fs:g} is too low to show a QRS complex. Is it in Hz?"
+        )
+    if detector == "native":
+        return find_peaks(record.signal, faults, record.fs)
+    if detector == "neurokit":
+        found = _neurokit_peaks(record, faults)
+    elif callable(detector):
+        found = detector(record.signal.copy(), record.fs)
+    elif record.name in detector:
+        found = detector[record.name]
+    else:
+        raise UnusableRecordError(
+            f"`detector` has no peaks under the name {record.name!r}. Its keys must be the "
+            "names of the Records"
+        )
+    return checked_peaks(found, record, "`detector`")
+
+
+def checked_peaks(found: Any, record: Record, source: str) -> Ints:
+    """Return sample indices from ``source`` as sorted, distinct integers."""
+    peaks = np.asarray(found, dtype=np.float64)
+    if peaks.ndim != 1 or not ((peaks >= 0) & (peaks <= record.signal.shape[1] - 1)).all():
+        raise UnusableRecordError(f"{source} must give a list of sample indices inside it")
+    return np.unique(np.rint(peaks).astype(np.int64))
+
+
+def _neurokit_peaks(record: Record, faults: Faults) -> Any:
+    neurokit = import_extra("neurokit2", "neurokit")
+    row = int(np.argmax(faults.min(axis=1) < FLAT))
+    lead = np.array(record.signal[row : row + 1], np.float64)
+    bridge_gaps(lead, faults[row : row + 1], record.fs)  # at a NaN it silently drops beats
+    try:
+        found = neurokit.ecg_findpeaks(lead[0], sampling_rate=record.fs, method="neurokit")
+    except (IndexError, TypeError, ValueError) as error:
+        raise UnusableRecordError(f"NeuroKit2 failed on it: {error}") from error
+    peaks = np.asarray(found["ECG_R_Peaks"], dtype=np.int64)
+    return peaks[faults[row, peaks] < FLAT]
