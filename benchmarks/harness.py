@@ -7,8 +7,20 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
+
+from sklearn_ecgmotif import read_record
+from sklearn_ecgmotif.datasets import fetch_mitdb
+
+
+def day_of_mitdb() -> Any:
+    """Return MIT-BIH's 48 records end to end: 24 hours of two leads at 360 Hz, in 0.5 GB."""
+    signal = np.empty((2, 48 * 650_000))
+    for index, path in enumerate(fetch_mitdb(load_signals=False).paths):
+        signal[:, index * 650_000 :][:, :650_000] = read_record(path).signal
+    return signal
 
 
 def race(contestants: dict[str, Callable[[], Any]], repeats: int = 3) -> dict[str, float]:

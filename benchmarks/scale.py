@@ -6,11 +6,11 @@ import time
 import warnings
 
 import numpy as np
-from harness import in_new_process, peak_gb
+from harness import day_of_mitdb, in_new_process, peak_gb
 from sklearn.pipeline import make_pipeline, make_union
 
 import sklearn_ecgmotif as ecgmotif
-from sklearn_ecgmotif.datasets import fetch_mitdb, fetch_ptbxl
+from sklearn_ecgmotif.datasets import fetch_ptbxl
 
 IMPORT = """
 import time, sklearn.base
@@ -21,9 +21,7 @@ print(time.perf_counter() - start)
 
 
 def long_record(kind: str) -> None:
-    signal = np.empty((2, 48 * 650_000))
-    for index, path in enumerate(fetch_mitdb(load_signals=False).paths):
-        signal[:, index * 650_000 :][:, :650_000] = ecgmotif.read_record(path).signal
+    signal = day_of_mitdb()
     model = ecgmotif.MotifFeaturizer(360)
     if kind == "steps":
         steps = ecgmotif.ECGCleaner(360), ecgmotif.BeatNormalizer(360, lead="all")

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .carpet import Carpet, CarpetTransformer
     from .distance import pairwise_dtw
     from .evaluation import (
         ModelComparison,
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
         NSRDeviation,
         beat_table,
     )
+    from .plotting import CarpetDisplay
     from .preprocessing import BeatNormalizer, Beats, ECGCleaner, delineate, detect_beats
     from .profiles import PanMatrixProfile, PanProfile, matrix_profile
     from .symbolic import SAXBeatDetector, SAXSequentialPatterns
@@ -43,6 +45,9 @@ __version__ = "0.1.0"
 __all__ = [
     "BeatNormalizer",
     "Beats",
+    "Carpet",
+    "CarpetDisplay",
+    "CarpetTransformer",
     "DTWMotifExtractor",
     "ECGCleaner",
     "ECGImageCleaner",
@@ -83,10 +88,12 @@ _HOMES = (
     "distance",
     "preprocessing",
     "motifs",
+    "carpet",
     "profiles",
     "image",
     "evaluation",
     "symbolic",
+    "plotting",
 )
 _MODULES = ("datasets", "plotting", "recipes")
 

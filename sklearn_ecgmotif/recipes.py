@@ -17,6 +17,7 @@ from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import FunctionTransformer, OneHotEncoder, StandardScaler
 from sklearn.svm import SVC
 
+from .carpet import CarpetTransformer
 from .evaluation import CheckedPipeline, Oversampler, Reducer
 from .image import ECGImageCleaner, Image2DMotifFeaturizer
 from .motifs import DTWMotifExtractor, MotifDrift, MotifFeaturizer, NSRDeviation
@@ -30,6 +31,7 @@ __all__ = [
     "image_classifier",
     "motif_classifier",
     "paper_beat_detector",
+    "paper_carpet",
     "paper_drift",
     "paper_image_classifier",
     "paper_nmdi",
@@ -74,6 +76,12 @@ def paper_profile(
     return PanMatrixProfile(
         fs, windows=windows, mode="exact", k=1, cleaner=cleaner, noise="flag", delineation="cwt"
     )
+
+
+def paper_carpet(fs: float | None = None, **parameters: Any) -> CarpetTransformer:
+    """Return the carpets of Gradowski et al. as published: ``jet``, linear, clipped at 1%."""
+    published = CarpetTransformer(fs, output="rgb", cmap="jet", transfer="linear")
+    return published.set_params(**parameters)
 
 
 def motif_classifier(fs: float | None = None, **featurizer_parameters: Any) -> Pipeline:

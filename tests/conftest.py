@@ -11,14 +11,20 @@ matplotlib.use("Agg")
 
 
 @pytest.fixture(scope="session")
-def real_data():
-    """Return a function from a database's name to its folder, which skips if that is absent."""
+def needs():
+    """Return a function that skips a test for what is absent, or fails it where all must run."""
+    stop = pytest.fail if os.environ.get("ECGMOTIF_REQUIRE_DATA") else pytest.skip
+    return lambda what: stop(f"needs {what}")
+
+
+@pytest.fixture(scope="session")
+def real_data(needs):
+    """Return a function from a database's name to its folder."""
 
     def folder(name):
         path = Path(os.environ.get("ECGMOTIF_DATA", "~/ecgmotif_data")).expanduser() / name
         if "ECGMOTIF_DATA" not in os.environ or not path.is_dir():
-            stop = pytest.fail if os.environ.get("ECGMOTIF_REQUIRE_DATA") else pytest.skip
-            stop(f"needs real data in $ECGMOTIF_DATA/{name}")
+            needs(f"real data in $ECGMOTIF_DATA/{name}")
         return path
 
     return folder

@@ -24,6 +24,7 @@ from synthetic import steady
 import sklearn_ecgmotif
 from sklearn_ecgmotif import (
     BeatNormalizer,
+    CarpetTransformer,
     DTWMotifExtractor,
     ECGCleaner,
     ECGImageCleaner,
@@ -74,6 +75,7 @@ class DetectorOfDrawnRows(SAXBeatDetector):
 ESTIMATORS = [
     SAXSequentialPatterns(alphabet=3, min_gap=0, min_length=1, max_length=2),
     PanMatrixProfile(100),
+    CarpetTransformer(100, n_rows=2, n_columns=5),
     ECGImageCleaner(),
     ECGPageTracer(),
     FeaturizerOfDrawnRows("exact", p=4, q=4, k=50, min_support=1),
@@ -122,6 +124,7 @@ EXPECTED_FAILURES = {
     SAXSequentialPatterns: ANY_LENGTH | {"check_fit2d_1feature": "one sample holds no pattern"},
     DetectorOfDrawnRows: ANY_LENGTH,
     PanMatrixProfile: ANY_LENGTH,
+    CarpetTransformer: ANY_LENGTH,
     BeatNormalizer: ANY_LENGTH | NOT_A_TABLE,
     DTWMotifExtractor: ANY_LENGTH | NOT_A_TABLE,
     NSRDeviation: ANY_LENGTH,

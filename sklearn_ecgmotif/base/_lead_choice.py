@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from numbers import Integral
 from typing import Any, Self
@@ -80,6 +80,8 @@ class LeadChoice:
     rows: tuple[int, ...]
     n_rows: int
     by_index: bool
+    # Those of the first such record. Models stored without them read the default.
+    units: tuple[str, ...] = field(default=(), compare=False)
 
     @classmethod
     def learn(cls, lead: Any, items: Any, fs: float | None) -> Self:
@@ -105,7 +107,8 @@ class LeadChoice:
                     "the leads with Record(signal, fs, lead_names)."
                 )
                 continue
-            layouts[cls(tuple(names[row] for row in found), found, len(names), by_index)] += 1
+            chosen, units = zip(*((names[row], record.units[row]) for row in found), strict=True)
+            layouts[cls(chosen, found, len(names), by_index, units)] += 1
             n_samples += record.signal.size
             if layouts.total() == _RECORDS_SEEN_AT_FIT or n_samples > 20_000_000:
                 break

@@ -13,11 +13,13 @@ from ._record import check_fs
 _BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
 
 
-def read_beats(stem: str | os.PathLike[str]) -> tuple[NDArray[np.int64], NDArray[Any]]:
-    """Return the samples and symbols of the beats in a record's reference annotations."""
+def read_beats(
+    stem: str | os.PathLike[str], annotator: str = "atr"
+) -> tuple[NDArray[np.int64], NDArray[Any]]:
+    """Return the samples and symbols of the beats in a record's annotations."""
     import wfdb
 
-    annotations = wfdb.rdann(str(Path(stem).absolute()), "atr")
+    annotations = wfdb.rdann(str(Path(stem).absolute()), annotator)
     is_beat = np.isin(annotations.symbol, _BEAT_SYMBOLS)
     return annotations.sample[is_beat], np.array(annotations.symbol)[is_beat]
 

@@ -163,7 +163,7 @@ def beat_table(
     if peaks is not None:
         normalizer.set_params(detector=lambda signal, fs: peaks)
     normalizer._leads = LeadChoice.learn(lead, [opened], None)
-    chosen, is_missing = normalizer._select(opened)
+    chosen, is_missing = normalizer._leads.select(opened)
     beats = normalizer._find(clean_record(ECGCleaner(), chosen)[0], is_missing)
     points = delineate(chosen.signal, beats.fs, peaks=beats.peaks)
     own = {**_rhythm(beats.times), **_durations(points, beats.fs)}

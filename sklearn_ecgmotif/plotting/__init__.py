@@ -1,5 +1,7 @@
 """Pictures. Each Display holds computed data, and ``plot`` draws it."""
 
+from ._carpet_models import FeatureMapDisplay, OcclusionDisplay
+from ._carpets import CarpetDisplay
 from ._comparison import (
     ConfusionDisplay,
     CriticalDifferenceDisplay,
@@ -15,16 +17,19 @@ from ._patterns import PatternDisplay
 from ._profiles import DensityDisplay, PanProfileDisplay, TopSubsequencesDisplay
 
 __all__ = [
+    "CarpetDisplay",
     "CleaningDisplay",
     "ConfusionDisplay",
     "CriticalDifferenceDisplay",
     "DensityDisplay",
     "EmbeddingDisplay",
     "ExplanationDisplay",
+    "FeatureMapDisplay",
     "FiducialDeviationDisplay",
     "GroupComparisonDisplay",
     "MotifDisplay",
     "MotifGalleryDisplay",
+    "OcclusionDisplay",
     "PageMatchesDisplay",
     "PanProfileDisplay",
     "PatternDisplay",

@@ -6,6 +6,7 @@ import numpy as np
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 MOTIF, DISCORD, NORMAL = "#009E73", "#D55E00", "#555555"
+MASKED = "#c8c8c8"
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999933")
 
 

@@ -7,7 +7,7 @@ from ._delineate import POINTS, delineate
 from ._detect import detect_beats, flag_implausible_rate
 from ._detectors import DETECTOR_CONSTRAINT, checked_peaks, locate_beats
 from ._faults import FLAT, bridge_gaps, find_faults, stretches
-from ._filters import butterworth, filter_in_place, resample, sample_at
+from ._filters import butterworth, filter_in_place, resample, sample_at, sample_rows
 from ._normalizer import BeatNormalizer
 from ._quality import likeness, unit_shapes
 from ._waves import WAVE_FS, wave_boundaries, wave_probabilities
@@ -34,6 +34,7 @@ __all__ = [
     "qrs_centres",
     "resample",
     "sample_at",
+    "sample_rows",
     "scale_cycles",
     "stretches",
     "unit_shapes",
