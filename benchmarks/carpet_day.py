@@ -1,4 +1,8 @@
-"""A 24-hour carpet against the detection of its beats, or with `report FILE` its report."""
+"""A 24-hour carpet against the detection of its beats.
+
+With `report FILE`, the same recording's report. With `ectopic`, how often a lone ectopic beat gets
+a line of its own.
+"""
 
 import io
 import sys
@@ -6,12 +10,35 @@ import time
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
 from harness import day_of_mitdb, peak_gb, race
 
 import sklearn_ecgmotif as ecgmotif
+from sklearn_ecgmotif.carpet import oddness, shown_beats
+from sklearn_ecgmotif.datasets import fetch_mitdb
+
+
+def lone_ectopic_beats() -> None:
+    """Put one ectopic beat among a DS2 record's normal ones, at a day's 500 beats a line."""
+    data, kept = fetch_mitdb("DS2"), []
+    for record, beats, symbols in zip(data.data, data.beats, data.symbols, strict=True):
+        scores = oddness(ecgmotif.CarpetTransformer().analyze(record, beats), 0)
+        is_calm = np.convolve(~np.isin(symbols, list("NLR")), np.ones(5), "same") == 0
+        if is_calm.sum() < 1000:
+            continue
+        for kind in "VA":
+            for odd in np.flatnonzero(symbols == kind)[:4]:
+                block = np.sort(np.append(np.resize(np.flatnonzero(is_calm), 3999), odd))
+                shown = block[shown_beats(scores[:, block], np.arange(0, 4001, 500))]
+                kept.append({"kind": kind, "kept": odd in shown})
+    print(pd.DataFrame(kept).groupby("kind")["kept"].agg(["size", "mean"]))
 
 
 def main() -> None:
+    if sys.argv[1:] == ["ectopic"]:
+        lone_ectopic_beats()
+        return
     record = ecgmotif.Record(day_of_mitdb(), 360, ["MLII", "V1"], name="MIT-BIH, end to end")
     if sys.argv[1:2] == ["report"]:
         start = time.perf_counter()

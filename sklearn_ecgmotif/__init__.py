@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from .plotting import CarpetDisplay
     from .preprocessing import BeatNormalizer, Beats, ECGCleaner, delineate, detect_beats
     from .profiles import PanMatrixProfile, PanProfile, matrix_profile
+    from .report import Report, make_report
     from .symbolic import SAXBeatDetector, SAXSequentialPatterns
 
 __version__ = "0.1.0"
@@ -64,6 +65,7 @@ __all__ = [
     "PanProfile",
     "Record",
     "RecordWarning",
+    "Report",
     "SAXBeatDetector",
     "SAXSequentialPatterns",
     "TSNETransformer",
@@ -75,6 +77,7 @@ __all__ = [
     "delineate",
     "detect_beats",
     "list_pages",
+    "make_report",
     "matrix_profile",
     "pairwise_dtw",
     "read_record",
@@ -93,6 +96,7 @@ _HOMES = (
     "image",
     "evaluation",
     "symbolic",
+    "report",
     "plotting",
 )
 _MODULES = ("datasets", "plotting", "recipes")

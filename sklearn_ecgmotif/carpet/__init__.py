@@ -3,17 +3,16 @@
 from ._carpet import Carpet
 from ._colours import LOG_KNEE, ColourScale
 from ._occlusion import occlude
-from ._overview import NOISE_SHARE, OWN_SPAN_S, OWN_WEIGHT, overview
+from ._overview import LINES_PER_BLOCK, oddness, shown_beats
 from ._transformer import CarpetTransformer
 
 __all__ = [
+    "LINES_PER_BLOCK",
     "LOG_KNEE",
-    "NOISE_SHARE",
-    "OWN_SPAN_S",
-    "OWN_WEIGHT",
     "Carpet",
     "CarpetTransformer",
     "ColourScale",
     "occlude",
-    "overview",
+    "oddness",
+    "shown_beats",
 ]

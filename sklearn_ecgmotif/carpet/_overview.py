@@ -3,85 +3,58 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+from scipy.ndimage import median_filter
 
+from ..base import nan_mean
+from ..preprocessing import sample_rows
 from ._carpet import Carpet
 
 Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
-# The report's script does the same sums in the browser, with these numbers.
-NOISE_SHARE = 0.03  # of the colour range: smaller differences count little
-OWN_SPAN_S = (-0.25, 0.45)
-OWN_WEIGHT = 4.0  # so that an odd beat's own row wins over its neighbours', which hold it too
+LINES_PER_BLOCK = 8
 
-
-@njit(cache=True, nogil=True, fastmath={"reassoc"})
-def _pool(
-    lead: NDArray[Any],
-    starts: Ints,
-    baselines: Floats,
-    edges: Ints,
-    weights: Floats,
-    low: float,
-    high: float,
-) -> tuple[Floats, Ints]:
-    """Return the mean of each group of rows, clipped, and the row that departs most from it."""
-    width = len(weights)
-    means, oddest = np.empty((len(edges) - 1, width)), edges[:-1].copy()
-    block = np.empty((np.diff(edges).max(), width))
-    for line in range(len(edges) - 1):
-        totals, squares, counts = np.zeros(width), np.zeros(width), np.zeros(width)
-        for beat in range(edges[line], edges[line + 1]):
-            row, skipped = block[beat - edges[line]], max(0, -starts[beat])
-            samples = lead[starts[beat] + skipped : starts[beat] + width]
-            if len(samples) < width:
-                row[:] = np.nan
-            inside, baseline = row[skipped:], baselines[beat]
-            for column in range(len(samples)):
-                value = samples[column] - baseline
-                inside[column] = min(max(value, low), high) if abs(value) < np.inf else np.nan
-            for column in range(width):
-                is_sound = row[column] == row[column]
-                value = row[column] - low if is_sound else 0.0
-                totals[column] += value
-                squares[column] += value * value
-                counts[column] += is_sound
-        mean = totals / counts
-        scales = weights / (squares / counts - mean**2 + (NOISE_SHARE * (high - low)) ** 2)
-        mean += low
-        means[line], best = mean, 0.0
-        for beat in range(edges[line], edges[line + 1]):
-            row, square, shift, weight = block[beat - edges[line]], 0.0, 0.0, 1e-300
-            for column in range(width):
-                change = row[column] - mean[column]
-                is_sound = change == change
-                change, scale = (change, scales[column]) if is_sound else (0.0, 0.0)
-                square, shift = square + scale * change**2, shift + scale * change
-                weight += scale
-            score = square - shift**2 / weight
-            if score > best:
-                best, oddest[line] = score, beat
-    return means, oddest
+_QRS_S, _ST_T_S = np.linspace(-0.1, 0.15, 32), np.linspace(0.1, 0.45, 22)
+_BEATS_COMPARED = 256
+_NOISE = 0.03  # of the usual QRS height: smaller differences count little
 
 
-def overview(
-    carpet: Carpet, row: int, beats: range, n_lines: int, limits: Floats, downsample: str
-) -> Floats:
-    """Return at most ``n_lines`` lines for some beats of one lead: each its "oddest" or "mean".
+def oddness(carpet: Carpet, row: int) -> Floats:
+    """Return how odd each beat's QRS complex, timing and T wave are, of shape (3, n_beats).
 
-    A beat's oddness is its distance from the line's mean, in each column's own SD. The neighbouring
-    beats, which move with the heart rate, thus count only where they seldom are. A shift of the
-    whole row does not count.
+    A shape is compared with the mean of the beats around it, in each sample's own SD, and an
+    interval with the median of the nine around it.
     """
-    if len(beats) <= n_lines:
-        return carpet.rows(row, slice(beats.start, beats.stop))
-    edges = np.linspace(beats.start, beats.stop, n_lines + 1).round().astype(np.int64)
-    times = carpet.offsets / carpet.fs
-    weights = np.where((times >= OWN_SPAN_S[0]) & (times <= OWN_SPAN_S[1]), OWN_WEIGHT, 1.0)
-    starts = carpet.anchors + carpet.offsets[0]
-    means, oddest = _pool(
-        carpet.signal[row], starts, carpet.baselines[row], edges, weights, *limits
-    )
-    return carpet.rows(row, oddest) if downsample == "oddest" else np.asarray(means)
+    scores = np.zeros((3, len(carpet)))
+    if len(carpet) > 1:
+        intervals = np.diff(carpet.anchors)
+        scores[1, 1:] = np.abs(np.log(intervals / median_filter(intervals, 9, mode="mirror")))
+    for beats in np.array_split(np.arange(len(carpet)), 1 + len(carpet) // _BEATS_COMPARED):
+        places = carpet.anchors[beats, None] + np.r_[_QRS_S, _ST_T_S] * carpet.fs
+        samples = sample_rows(carpet.signal, np.full(len(beats), row), places)
+        qrs, wave = np.split(carpet._levelled(samples, places, row, beats), [len(_QRS_S)], axis=1)
+        floor = (_NOISE * np.ptp(nan_mean(qrs, axis=0))) ** 2 + 1e-300
+        for kind, shapes in (0, qrs), (2, wave):
+            changes = shapes - nan_mean(shapes, axis=0)
+            squares = (changes - nan_mean(changes)[:, None]) ** 2
+            scores[kind, beats] = nan_mean(squares / (nan_mean(squares, axis=0) + floor))
+    return np.nan_to_num(scores)
+
+
+def shown_beats(scores: Floats, edges: NDArray[Any]) -> NDArray[Any]:
+    """Return a beat for each line between ``edges``. The report's script has the same rule.
+
+    Most lines show their middle beat, which keeps the proportions near the truth. In each block,
+    each row of ``scores`` puts its highest beat on that beat's line, or the nearest free one.
+    """
+    shown = (edges[:-1] + edges[1:]) // 2
+    for top in range(0, len(shown), LINES_PER_BLOCK):
+        own = edges[top : top + LINES_PER_BLOCK + 1]
+        block = scores[:, own[0] : own[-1]].copy()
+        free = list(range(len(own) - 1))
+        for kind in block[: len(free)]:
+            place = kind.argmax()
+            wanted = np.searchsorted(own, own[0] + place, side="right") - 1
+            line = free.pop(int(np.abs(np.array(free) - wanted).argmin()))
+            shown[top + line], block[:, place] = own[0] + place, -1
+    return np.asarray(shown)

@@ -1,6 +1,8 @@
 """``ecgmotif demo``."""
 
 import argparse
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +13,14 @@ from sklearn.model_selection import StratifiedGroupKFold, cross_validate
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
-from ..datasets import fetch_ptbxl, make_ecg_classification
+from ..datasets import fetch_mitdb, fetch_ptbxl, make_ecg_classification
+from ..io import Record, check_output
 from ..motifs import DTWMotifExtractor, MotifFeaturizer, NSRDeviation
 from ..plotting import GroupComparisonDisplay, MotifDisplay, TemplateDisplay
 from ..preprocessing import BeatNormalizer, ECGCleaner
+from ..report import make_report
 
-HELP = "cross-validate motif features on PTB-XL or simulated ECGs, and save a picture"
+HELP = "cross-validate motif features on PTB-XL or simulated ECGs, and save a picture and a report"
 
 _FS = 100
 _FEWEST_RECORDS = 50
@@ -45,6 +49,14 @@ def _load(n_records: int, simulated: bool) -> tuple[str, Any, Any, Any]:
     return f"simulated ECGs{reason}", X, labels, np.arange(n_records)
 
 
+def _long_record(simulated: bool) -> Record:
+    with suppress(FileNotFoundError):
+        if not simulated:
+            return replace(fetch_mitdb("119", download=False).data[0], name="MIT-BIH 119")
+    X, _ = make_ecg_classification(1, fs=250, duration=180, random_state=0)
+    return Record(X[0], 250, name="A simulated ECG")
+
+
 def _draw(motifs: list[Any], y: Any, source: str, output: Path) -> None:
     from matplotlib.figure import Figure
 
@@ -66,8 +78,7 @@ def run(arguments: argparse.Namespace) -> None:
     """Print scores, and save the picture."""
     if arguments.records < _FEWEST_RECORDS:
         raise ValueError(f"--records must be at least {_FEWEST_RECORDS}.")
-    if not arguments.output.parent.is_dir():
-        raise ValueError(f"The folder {arguments.output.parent} does not exist.")
+    check_output(arguments.output)
     source, X, y, patients = _load(arguments.records, arguments.simulated)
     print(f"Data: {len(y)} {source}; {np.sum(y == 'normal')} are normal.")
     print("The first run compiles the kernels, which takes about a minute.", flush=True)
@@ -91,4 +102,6 @@ def run(arguments: argparse.Namespace) -> None:
         )
         print(f"  {name:<28} {', '.join(cells)}", flush=True)
     _draw(motifs, y, source, arguments.output)
-    print(f"Saved {arguments.output}. This is a research tool, not a medical device.")
+    page = arguments.output.with_suffix(".html")
+    make_report(_long_record(arguments.simulated)).save(page)
+    print(f"Saved {arguments.output} and {page}. This is a research tool, not a medical device.")

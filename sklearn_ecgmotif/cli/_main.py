@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Any
 
-from . import _demo
+from . import _demo, _report
 
-_COMMANDS = {"demo": _demo}
+_COMMANDS = {"demo": _demo, "report": _report}
 
 
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._leads import standard_lead_name
 
+UNKNOWN_UNIT = "unknown"  # of a file that gives no scale
+
 # Both the micro sign and the Greek letter fold to "μ".
 _MILLIVOLTS_PER_UNIT = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "μv": 1e-3, "nv": 1e-6}
 
@@ -124,3 +126,9 @@ def is_time_first(shape: tuple[int, ...]) -> bool:
     """Tell whether a shape can only end in (n_times, n_leads): no ECG has so many short leads."""
     n_rows, n_columns = shape[-2:]
     return n_rows > n_columns > 0 and (n_columns <= 32 < n_rows or n_rows > 512)
+
+
+def clock_text(seconds: float) -> str:
+    """Return a time in a recording as hours, minutes and seconds."""
+    minutes, rest = divmod(int(seconds + 1e-6), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"

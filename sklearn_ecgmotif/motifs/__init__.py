@@ -3,12 +3,15 @@
 from ._beat_table import beat_table
 from ._deviation import NSRDeviation
 from ._drift import MotifDrift
-from ._explain import Inspection, attribute, inspect_record
+from ._explain import Inspection, attribute, inspect_alone, inspect_record
 from ._extractor import DTWMotifExtractor
-from ._featurizer import MotifFeaturizer
+from ._featurizer import PLAUSIBLE_QRS_MV, MotifFeaturizer
+from ._groups import FIDUCIAL_NAMES
 from ._motifs import Motifs, lead_cycles
 
 __all__ = [
+    "FIDUCIAL_NAMES",
+    "PLAUSIBLE_QRS_MV",
     "DTWMotifExtractor",
     "Inspection",
     "MotifDrift",
@@ -17,6 +20,7 @@ __all__ = [
     "NSRDeviation",
     "attribute",
     "beat_table",
+    "inspect_alone",
     "inspect_record",
     "lead_cycles",
 ]

@@ -93,20 +93,20 @@ class MotifDrift(TableTransformer):
         items = self._validate(X, reset=False)
         check_not_signals(items)
 
-        def frame(starts: Floats, pmdi: Floats, mii: Floats) -> pd.DataFrame:
-            index = {"lead": np.repeat(self.lead_names_, len(starts))}
-            index["window_start_s"] = np.tile(starts, len(self.lead_names_))
-            return pd.DataFrame({**index, "pmdi": pmdi.ravel(), "mii": mii.ravel()})
-
-        def one(item: Any) -> pd.DataFrame:
-            motifs = open_motifs(item)
-            cycles = motif_cycles(motifs, self.lead_names_, self.on_error)
-            return frame(motifs.window_starts, *self._paths(cycles, motifs.name))
-
         def none(item: Any, cause: str) -> pd.DataFrame:
-            return frame(*np.empty((3, 0)))
+            return self._frame(*np.empty((3, 0)))
 
-        return list(map_records(self, one, items, none, prefer="threads"))
+        return list(map_records(self, self._trajectory, items, none, prefer="threads"))
+
+    def _trajectory(self, item: Any) -> pd.DataFrame:
+        motifs = open_motifs(item)
+        cycles = motif_cycles(motifs, self.lead_names_, self.on_error)
+        return self._frame(motifs.window_starts, *self._paths(cycles, motifs.name))
+
+    def _frame(self, starts: Floats, pmdi: Floats, mii: Floats) -> pd.DataFrame:
+        index = {"lead": np.repeat(self.lead_names_, len(starts))}
+        index["window_start_s"] = np.tile(starts, len(self.lead_names_))
+        return pd.DataFrame({**index, "pmdi": pmdi.ravel(), "mii": mii.ravel()})
 
     def _fit(self, X: Any, y: Any) -> Floats:
         items = self._validate(X, reset=True)

@@ -51,6 +51,15 @@ class Inspection:
         p_on, _, qrs_on, qrs_off, _, t_off = self._edges.T
         return np.column_stack([p_on, qrs_on, qrs_off, qrs_off + 0.4 * (t_off - qrs_off), t_off])
 
+    @property
+    def borders_ms(self) -> Floats:
+        """The `borders` on the time axis."""
+        return np.asarray(np.interp(self.borders, np.arange(len(TIMES_S)), self.times_ms))
+
+    def trajectories(self) -> pd.DataFrame:
+        """Return the record's drift, as `MotifDrift.trajectories` does."""
+        return self.featurizer._drift._trajectory(self.motifs)
+
     def normal_range(self) -> tuple[Floats, Floats]:
         """Return the reference's mean and SD, with its P and T waves moved to this record's."""
         reference = self.featurizer._learned.reference
@@ -93,9 +102,21 @@ def inspect_record(estimator: Any, item: Any) -> Inspection:
                 f"one. It starts with {type(featurizer).__name__}."
             )
     check_is_fitted(featurizer)
-    record = open_record(item, featurizer.fs)
-    motifs = featurizer._motifs(record)
-    signature = make_signature(motifs, featurizer._drift, featurizer._normalizer._leads, "", True)
+    return _inspect(featurizer, open_record(item, featurizer.fs))
+
+
+def inspect_alone(record: Record, lead: Any) -> Inspection:
+    """Set one record beside the built-in reference, processing it only once."""
+    featurizer = MotifFeaturizer(lead=lead, features="rhythm", template="builtin")
+    featurizer._prepare([record])
+    inspection = _inspect(featurizer, record)
+    featurizer.fit([inspection.signature])
+    return inspection
+
+
+def _inspect(featurizer: MotifFeaturizer, record: Record) -> Inspection:
+    motifs, leads = featurizer._motifs(record), featurizer._normalizer._leads
+    signature = make_signature(motifs, featurizer._drift, leads, featurizer._settings, True)
     return Inspection(record, motifs, signature, featurizer)
 
 

@@ -42,7 +42,7 @@ from ._signature import Signature, blank_signature, make_signature
 Floats = NDArray[np.float64]
 
 _SMALL_RECORD = 1_000_000
-_PLAUSIBLE_QRS_MV = (0.02, 15.0)
+PLAUSIBLE_QRS_MV = (0.02, 15.0)
 
 
 class MotifFeaturizer(TableTransformer):
@@ -233,7 +233,7 @@ class MotifFeaturizer(TableTransformer):
             motifs, self._drift, self._normalizer._leads, self._settings, with_discords
         )
         height = np.fmax.reduce(signature.measurements[:, COLUMN["qrs_height_mV"]])
-        too_small, too_large = height < _PLAUSIBLE_QRS_MV[0], height > _PLAUSIBLE_QRS_MV[1]
+        too_small, too_large = height < PLAUSIBLE_QRS_MV[0], height > PLAUSIBLE_QRS_MV[1]
         if (too_small or too_large) and GROUPS_IN_MV & set(self._groups):
             flag(
                 f"its QRS is too {'small' if too_small else 'large'} for the scale to be mV, so "

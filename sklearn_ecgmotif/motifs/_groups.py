@@ -19,10 +19,12 @@ from ._waveform import FEATURE_SAMPLES, TIMES_S
 
 Floats = NDArray[np.float64]
 
-FIDUCIALS = (
-    *("p_duration_ms", "pr_ms", "qrs_ms", "qt_ms"),
-    *("p_max_mV", "q_mV", "r_mV", "s_mV", "st60_mV", "t_max_mV", "t_min_mV"),
-)
+FIDUCIAL_NAMES = {
+    **{"p_duration_ms": "P", "pr_ms": "PR", "qrs_ms": "QRS", "qt_ms": "QT"},
+    **{"p_max_mV": "P", "q_mV": "Q", "r_mV": "R", "s_mV": "S", "st60_mV": "ST"},
+    **{"t_max_mV": "T max", "t_min_mV": "T min"},
+}
+FIDUCIALS = tuple(FIDUCIAL_NAMES)
 FIDUCIAL_COLUMNS = [COLUMN[name] for name in FIDUCIALS]
 
 _WAVE_NAMES = tuple(f"{{lead}}_at_{1000 * time:+.0f}ms_mV" for time in TIMES_S[FEATURE_SAMPLES])

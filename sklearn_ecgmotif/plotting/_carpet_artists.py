@@ -1,6 +1,8 @@
 """The parts of a carpet plot that follow the zoom. Importing this loads matplotlib."""
 
 import math
+from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,9 @@ from matplotlib.colors import FuncNorm
 from matplotlib.image import AxesImage
 from matplotlib.ticker import Formatter, Locator
 
-from ..carpet import Carpet, ColourScale, overview
+from ..base import nan_mean
+from ..carpet import Carpet, ColourScale, oddness, shown_beats
+from ..io import clock_text
 
 _PIXELS_PER_LINE = 2  # a single pixel is easily missed, and lost when a picture is scaled
 _CLOCK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200)
@@ -45,16 +49,29 @@ class CarpetImage(AxesImage):
 
     def draw(self, renderer: Any) -> None:
         """Draw, with new lines if the view or the size has changed."""
-        carpet, row, downsample = self._source
+        carpet = self._source[0]
         top, bottom = sorted(self.axes.get_ylim())
         beats = range(max(0, math.floor(top + 0.5)), min(len(carpet), math.ceil(bottom + 0.5)))
         share = len(beats) / (bottom - top)
         height = self.axes.bbox.height * renderer.get_image_magnification() * share
         view = beats, len(beats) if len(beats) <= height else max(1, int(height / _PIXELS_PER_LINE))
-        if len(beats) and (view, self.get_clim()) != self._view:
-            self._view = view, self.get_clim()
-            self.show(overview(carpet, row, *view, np.array(self.get_clim()), downsample), beats)
+        if len(beats) and view != self._view:
+            self._view = view
+            self.show(self._lines(*view), beats)
         super().draw(renderer)
+
+    @cached_property
+    def _oddness(self) -> Any:
+        return oddness(*self._source[:2])
+
+    def _lines(self, beats: range, n_lines: int) -> Any:
+        carpet, row, downsample = self._source
+        edges = np.linspace(beats.start, beats.stop, n_lines + 1).round().astype(np.int64)
+        if n_lines == len(beats):
+            return carpet.rows(row, edges[:-1])
+        if downsample == "mean":
+            return [nan_mean(carpet.rows(row, slice(*ends)), axis=0) for ends in pairwise(edges)]
+        return carpet.rows(row, shown_beats(self._oddness, edges))
 
 
 class ClockLocator(Locator):
@@ -85,5 +102,4 @@ class ClockFormatter(Formatter):
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         """Return the label."""
-        minutes, seconds = divmod(round(np.interp(x, range(len(self.times)), self.times)), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        return clock_text(np.interp(x, np.arange(len(self.times)), self.times))

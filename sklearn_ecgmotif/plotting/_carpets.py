@@ -19,7 +19,8 @@ class CarpetDisplay:
     """A row for each beat and a colour for each amplitude, with several signals side by side.
 
     Masked samples are grey, and a dotted line marks a jump in time. When there are more beats than
-    pixels, each line shows the oddest of its beats. Zooming brings back every row.
+    pixels, most lines show their middle beat, and three in eight the beats nearby with the oddest
+    QRS complex, timing and T wave. Zooming brings back every row.
 
     After `plot`: ``ax_`` and ``images_`` (one for each signal), and ``figure_``.
 
@@ -71,7 +72,7 @@ class CarpetDisplay:
         x_unit: str = "ms",
         start: float = 0,
         stop: float | None = None,
-        downsample: str = "oddest",
+        downsample: str = "beats",
         percentiles: tuple[float, float] = (1, 99),
         limits: Any = None,
         transfer: Any = "log",
@@ -86,7 +87,7 @@ class CarpetDisplay:
             "bpm" gives the heart rate at which a neighbouring beat would lie there.
         start, stop : float, default=0 and None
             The part to show, in seconds.
-        downsample : {"oddest", "mean"}, default="oddest"
+        downsample : {"beats", "mean"}, default="beats"
             What a line shows of its beats. The mean shows slow trends, but hides single beats.
         percentiles, limits, transfer, cmap
             As in `CarpetTransformer`. ``limits`` may be a dict, by signal name.
@@ -98,8 +99,8 @@ class CarpetDisplay:
         carpet, names = self.carpet, self.carpet.lead_names
         if x_unit not in ("ms", "bpm"):
             raise ValueError(f"x_unit must be 'ms' or 'bpm', not {x_unit!r}.")
-        if downsample not in ("oddest", "mean"):
-            raise ValueError(f"downsample must be 'oddest' or 'mean', not {downsample!r}.")
+        if downsample not in ("beats", "mean"):
+            raise ValueError(f"downsample must be 'beats' or 'mean', not {downsample!r}.")
         if isinstance(limits, Mapping) and not set(limits) <= set(names):
             raise ValueError(f"limits names {list(limits)}, but the signals are {list(names)}.")
         beats = np.arange(*np.searchsorted(carpet.times, [start, np.inf if stop is None else stop]))

@@ -7,16 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..motifs import attribute, inspect_record
+from ..motifs import FIDUCIAL_NAMES, attribute, inspect_record
 from ._canvas import DISCORD, MOTIF, axes, plain
 
 Floats = NDArray[np.float64]
-
-_FIDUCIAL_NAMES = {
-    **{"p_duration_ms": "P", "pr_ms": "PR", "qrs_ms": "QRS", "qt_ms": "QT"},
-    **{"p_max_mV": "P", "q_mV": "Q", "r_mV": "R", "s_mV": "S", "st60_mV": "ST"},
-    **{"t_max_mV": "T max", "t_min_mV": "T min"},
-}
 
 
 @dataclass(eq=False)
@@ -53,7 +47,7 @@ class FiducialDeviationDisplay:
                     panel.text(place + shift, 0, " absent", rotation=90, ha="center", color=tint)
             panel.axhline(0, color="black", linewidth=0.8)
             panel.use_sticky_edges = False
-            panel.set_xticks(places, [_FIDUCIAL_NAMES[name] for name in part.index])
+            panel.set_xticks(places, [FIDUCIAL_NAMES[name] for name in part.index])
             panel.set(ylabel=f"From normal ({unit})", title=f"{kind}, lead {plain(self.lead)}")
         self.ax_[1].legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
         self.figure_ = self.ax_[0].figure
@@ -89,13 +83,12 @@ class ExplanationDisplay:
         ``target`` is a class; by default the one with the highest score.
         """
         inspection = inspect_record(estimator, record)
-        times = inspection.times_ms
         return cls(
             *attribute(estimator, inspection, target),
-            times,
+            inspection.times_ms,
             inspection.signature.waveforms,
             *inspection.normal_range(),
-            np.interp(inspection.borders, np.arange(len(times)), times),
+            inspection.borders_ms,
         ).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:

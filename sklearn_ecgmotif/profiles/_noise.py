@@ -27,7 +27,7 @@ def _disturbed(beats: Beats) -> Mask:
     intervals = np.diff(anchors)
     before, after = np.append(intervals[0], intervals), np.append(intervals, intervals[-1])
     usual = median_filter(before, 9, mode="reflect")
-    is_ordinary = np.minimum(before / usual, usual / before) > _ON_TIME
+    is_ordinary = np.minimum(before, usual) > _ON_TIME * np.maximum(before, usual)
     departures = np.zeros(len(anchors))
     for run in np.array_split(np.arange(len(anchors)), max(1, len(anchors) // _BEATS_PER_TEMPLATE)):
         complexes = np.nan_to_num(

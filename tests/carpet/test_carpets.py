@@ -2,16 +2,15 @@ import numpy as np
 import pytest
 import wfdb
 from matplotlib import colormaps
-from synthetic import steady
+from synthetic import WAVES, ecg_at, steady
 
 from sklearn_ecgmotif import (
     CarpetTransformer,
-    ECGCleaner,
     Record,
     RecordWarning,
     UnusableRecordError,
 )
-from sklearn_ecgmotif.carpet import ColourScale, overview
+from sklearn_ecgmotif.carpet import ColourScale, oddness, shown_beats
 from sklearn_ecgmotif.io import read_beats
 from sklearn_ecgmotif.recipes import paper_carpet
 
@@ -173,33 +172,20 @@ def test_unusable_records_and_dead_leads(cohort):
         step.set_params(on_error="raise").transform(X)
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_the_overview_equals_its_naive_twin(seed):
-    rng = np.random.default_rng(seed)
-    signal = rng.normal(size=3000) * rng.choice([0.05, 1], 3000, p=[0.97, 0.03])
-    signal[1000:1290] = np.nan
-    carpet = CarpetTransformer(20, baseline="mean").analyze(signal, np.arange(60) * 50 + 3)
-    weights = np.where((np.arange(-20, 30) >= -5) & (np.arange(-20, 30) <= 9), 4, 1)
-    means, oddest = [], []
-    for rows in carpet.rows().reshape(12, 5, 50):
-        clipped = np.ma.masked_invalid(rows).clip(-1, 1)
-        scales = weights / (clipped.var(axis=0) + 0.06**2) + 0 * clipped
-        shifts = np.ma.average(clipped.anom(axis=0), axis=1, weights=scales)
-        scores = (scales * (clipped.anom(axis=0) - shifts[:, None]) ** 2).sum(axis=1)
-        means.append(clipped.mean(axis=0).filled(np.nan))
-        oddest.append(rows[scores.filled(0).argmax()])
-    for name, expected in ("mean", means), ("oddest", oddest):
-        found = overview(carpet, 0, range(60), 12, np.array([-1.0, 1.0]), name)
-        np.testing.assert_allclose(found, expected, atol=1e-9)
+def test_odd_beats_take_their_own_lines_and_the_rest_show_their_middle():
+    times = np.arange(800) + 0.5
+    waves = np.tile(WAVES, (800, 1, 1))
+    waves[123, 2, 1], waves[655, 4, 2] = 0.04, -0.3
+    times[444] -= 0.3
+    signal = ecg_at(times, 100, 800, waves)
+    scores = oddness(CarpetTransformer(100).analyze(signal, times * 100), 0)
+    shown = shown_beats(scores, np.arange(0, 801, 100))
+    assert list(shown) == [50, 123, 250, 350, 444, 550, 655, 750]
 
 
 @pytest.mark.parametrize("name", ["100", "121", "230"])
-def test_a_real_lone_ventricular_beat_is_the_oddest_of_hundreds(real_data, name):
+def test_a_real_lone_ventricular_beat_is_among_eight_lines(real_data, name):
     path = real_data("mitdb") / name
-    carpet = CarpetTransformer().analyze(ECGCleaner().fit_transform([path])[0], f"{path}.atr")
+    carpet = CarpetTransformer(detector="annotations").analyze(path)
     [odd] = np.flatnonzero(read_beats(path)[1] == "V")
-    beats = range(odd - 300, min(len(carpet), odd + 100))
-    limits = np.nanpercentile(carpet.rows(), [1, 99])
-    np.testing.assert_array_equal(
-        overview(carpet, 0, beats, 1, limits, "oddest"), carpet.rows(0, odd)
-    )
+    assert odd in shown_beats(oddness(carpet, 0), np.linspace(0, len(carpet), 9).astype(int))

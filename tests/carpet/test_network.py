@@ -22,8 +22,12 @@ def weights(needs):
 
 @pytest.fixture(scope="module")
 def t_waves():
-    heights = np.resize([0.3, -0.3], 16)
-    X = [steady(60, t_height=t, seed=seed, noise=0.02)[0] for seed, t in enumerate(heights)]
+    rng = np.random.default_rng(0)
+    heights = np.resize([1, -1], 40) * rng.uniform(0.05, 0.4, 40)
+    X = [
+        steady(rng.uniform(55, 70), t_height=height, seed=seed, noise=rng.uniform(0, 0.02))[0]
+        for seed, height in enumerate(heights)
+    ]
     return X, np.where(heights > 0, "upright", "inverted")
 
 
@@ -65,8 +69,10 @@ def test_without_torch_the_error_gives_the_install_command(cohort, monkeypatch):
 def test_occlusion_points_at_the_wave_that_differs(t_waves, output, request):
     if output == "network":
         request.getfixturevalue("weights")
-    step = CarpetTransformer(250, before=0.4, after=0.6, n_columns=100, output=output)
-    model = make_pipeline(ECGCleaner(250), step, LogisticRegression())
+    step = CarpetTransformer(
+        250, before=0.4, after=0.6, n_columns=100, output=output, layer="stage2"
+    )
+    model = make_pipeline(ECGCleaner(250), step, LogisticRegression(max_iter=1000))
     model.fit(*t_waves)
     display = OcclusionDisplay.from_estimator(model, t_waves[0][1], patches=(1, 5))
     assert display.target == "inverted"

@@ -13,6 +13,7 @@ def test_without_data_it_simulates_and_says_so(tmp_path, monkeypatch, capsys):
     assert "60 simulated ECGs" in printed
     assert float(re.findall(r"AUC ([\d.]+)", printed)[-1]) > 0.6
     assert imread(tmp_path / "demo.png").std() > 0.05
+    assert "A simulated ECG" in (tmp_path / "demo.html").read_text()
 
 
 @pytest.mark.filterwarnings("default::sklearn_ecgmotif.RecordWarning")

@@ -1,0 +1,33 @@
+"""Files that are either whole or absent."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+def check_output(path: str | os.PathLike[str]) -> Path:
+    """Return where a file is to be written, or raise if it cannot be, before any long work."""
+    path = Path(path).expanduser()
+    if path.is_dir():
+        raise IsADirectoryError(f"{path} is a folder. Give the name of a file.")
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"The folder {path.parent} does not exist. Create it first.")
+    if not os.access(path.parent, os.W_OK):
+        raise PermissionError(f"The folder {path.parent} is read-only. Choose another.")
+    return path
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str], scratch: Path | None = None) -> Iterator[Path]:
+    """Yield a path to write, beside ``path`` or in ``scratch``, which then takes its place."""
+    path = check_output(path)
+    draft = (scratch or path.parent) / f".{secrets.token_hex(6)}{path.suffix}"
+    try:
+        yield draft
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
