@@ -15,7 +15,6 @@ from ._estimators import (
     SignalEstimator,
     TableTransformer,
 )
-from ._extras import import_extra
 from ._gate import UnreadRecord, as_items, item_name, open_record, unread
 from ._image_gate import as_image_items, open_image
 from ._labels import class_indicators, is_normal_name, normal_rows
@@ -38,7 +37,6 @@ __all__ = [
     "ecg_rows",
     "evenly_spaced",
     "explainable_scores",
-    "import_extra",
     "is_ecg",
     "is_normal_name",
     "item_name",

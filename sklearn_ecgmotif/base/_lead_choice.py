@@ -10,26 +10,27 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..io import STANDARD_LEADS, Record, UnusableRecordError, collect_findings, standard_lead_name
+from ..io import (
+    KNOWN_LEADS,
+    STANDARD_LEADS,
+    Record,
+    UnusableRecordError,
+    collect_findings,
+    may_be_ecg,
+    standard_lead_name,
+)
 from ._arrays import without_padding
 from ._gate import open_record
 
 LEAD_CONSTRAINT = [str, Integral, list, tuple, np.ndarray, None]
 
 _RECORDS_SEEN_AT_FIT = 20
-# Older WFDB headers give no unit, which makes a pressure look like a voltage.
-_OTHER_SIGNALS = re.compile(r"(?i)\b(a?bp|art|cvp|pap|icp|pressure|pleth|ppg|resp|eeg|e[om]g|so2)")
-_OTHER_UNITS = {"mmhg", "cmh2o", "kpa", "%", "l", "ml", "nu", "bpm", "degc"}
-_KNOWN_LEADS = {*STANDARD_LEADS, "MLI", "MLII", "MLIII"}
 
 
 def is_ecg(record: Record) -> list[bool]:
     """Tell which rows may hold an ECG, by their names and units."""
     names = record.lead_names or [""] * len(record.signal)
-    return [
-        name in _KNOWN_LEADS or not (_OTHER_SIGNALS.match(name) or unit.casefold() in _OTHER_UNITS)
-        for name, unit in zip(names, record.units, strict=True)
-    ]
+    return list(map(may_be_ecg, names, record.units))
 
 
 def ecg_rows(record: Record) -> list[int]:
@@ -131,7 +132,7 @@ class LeadChoice:
         candidates = ecg_rows(record)
         if rows == [None] and len(candidates) == 1:
             # A name such as "ECG" does not say which lead it is, so it contradicts none.
-            both_known = {self.names[0], names[candidates[0]]} <= _KNOWN_LEADS
+            both_known = {self.names[0], names[candidates[0]]} <= KNOWN_LEADS
             return rows if both_known else list(candidates)
         return rows
 

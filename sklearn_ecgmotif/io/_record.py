@@ -1,6 +1,7 @@
 """A signal with its sampling rate and lead names."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -15,6 +16,14 @@ UNKNOWN_UNIT = "unknown"  # of a file that gives no scale
 
 # Both the micro sign and the Greek letter fold to "μ".
 _MILLIVOLTS_PER_UNIT = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "μv": 1e-3, "nv": 1e-6}
+
+
+def millivolts_per(unit: str) -> float | None:
+    """Return the size of a unit of voltage, or None for any other unit."""
+    unit = re.sub(r"volts?$", "v", unit.strip().casefold())
+    return _MILLIVOLTS_PER_UNIT.get(
+        unit.replace("milli", "m").replace("micro", "u").replace("nano", "n")
+    )
 
 
 def check_fs(fs: Any) -> float:
@@ -103,7 +112,7 @@ class Record:
         if lead_names is not None:
             lead_names = list(map(standard_lead_name, _per_lead(lead_names, n_leads, "lead_names")))
         units = _per_lead([units] * n_leads if isinstance(units, str) else units, n_leads, "units")
-        factors = [_MILLIVOLTS_PER_UNIT.get(unit.strip().casefold()) for unit in units]
+        factors = [millivolts_per(unit) for unit in units]
         if any(factor not in (None, 1.0) for factor in factors):
             samples = samples * np.array([[factor or 1.0] for factor in factors], samples.dtype)
         units = ["mV" if factor else unit for factor, unit in zip(factors, units, strict=True)]

@@ -1,6 +1,5 @@
 """WFDB records, through the wfdb package."""
 
-import codecs
 import re
 import shutil
 import tempfile
@@ -11,15 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from ._problems import UnusableRecordError, flag
+from ._leads import standard_lead_name
 from ._record import Record
+from ._request import Request, check_gaps, check_size, usable_length
+from ._text import decode
 
 _BITS_PER_SAMPLE = {
     **{"8": 8, "80": 8, "16": 16, "61": 16, "160": 16, "24": 24, "32": 32},
     **{"212": 12, "310": 32 / 3, "311": 32 / 3},
 }
 _MAX_HEADER_BYTES = 10_000_000
-_MAX_SAMPLES = 2**32
 # wfdb needs several times a chunk's size while it decodes it.
 _CHUNK_SAMPLES = 4_000_000
 
@@ -29,6 +29,7 @@ _RECORD_LINE = re.compile(
     rf"\S+?(?P<segments>/\d+)? (?P<n_signals>\d+)"
     rf"(?: (?P<fs>\d+\.?\d*)(?:/{_NUMBER}(?:\({_NUMBER}\))?)?(?: (?P<n_times>\d+)(?: .*)?)?)?"
 )
+_SEGMENT_LINE = re.compile(r"(?P<name>\S+) (?P<length>\d+)")
 _SIGNAL_LINE = re.compile(
     rf"(?P<file>.+?) (?P<rest>(?P<format>\d+(?:x\d+)?(?::\d+)?(?:\+\d+)?)"
     rf"(?: (?P<gain>{_NUMBER})(?:\((?P<baseline>-?\d+)\))?(?:/(?P<unit>\S+))?"
@@ -48,6 +49,10 @@ def find_header(path: Path) -> Path | None:
     """Return the header of the record that ``path`` names, if there is one."""
     suffix = path.suffix.lower()
     stem = path.stem if suffix in (".hea", ".dat", ".mat") else path.name
+    if suffix not in (".hea", ".dat") and path.is_file():
+        # Listing the folder for each of its files would take quadratic time.
+        headers = (path.with_name(stem + ending) for ending in (".hea", ".HEA"))
+        return next(filter(Path.is_file, headers), None)
     return _sibling(path.parent, f"{stem}.hea")
 
 
@@ -55,13 +60,7 @@ def _header_lines(header: Path) -> list[str]:
     """Return the lines that describe the signals. Comments may hold personal details."""
     if header.stat().st_size > _MAX_HEADER_BYTES:
         raise ValueError("the header is over 10 MB")
-    data = header.read_bytes()
-    utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if utf16 else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("latin-1")
-    lines = (" ".join(line.split()) for line in text.splitlines())
+    lines = (" ".join(line.split()) for line in decode(header.read_bytes()).splitlines())
     return [line for line in lines if line and not line.startswith("#")]
 
 
@@ -79,22 +78,12 @@ def _signal_file(header: Path, name: str) -> Path:
     return path
 
 
-def _usable_length(header: Path, promised: int, present: int) -> int:
-    if present <= 0:
-        raise ValueError("its signal file holds no samples")
-    if present < promised:
-        flag(
-            f"{header} is truncated: the header promises {promised} samples a signal, but the "
-            f"file holds {present}. Copy the file again to get the rest"
-        )
-    return min(promised or present, present)
-
-
-def _read_plain(header: Path, signals: list[re.Match[str]], promised: int) -> Any:
+def _read_plain(request: Request, signals: list[re.Match[str]], promised: int, fs: float) -> Any:
     """Read one file of 16-bit samples; wfdb takes 20 times as long over a ten-second record."""
-    path = _signal_file(header, signals[0]["file"])
-    n_times = _usable_length(header, promised, path.stat().st_size // (2 * len(signals)))
-    counts = np.fromfile(path, "<i2", n_times * len(signals)).reshape(n_times, -1).T
+    path, frame = _signal_file(request.path, signals[0]["file"]), 2 * len(signals)
+    span = request.span(fs, usable_length(request.path, promised, path.stat().st_size // frame))
+    count = (span.stop - span.start) * len(signals)
+    counts = np.fromfile(path, "<i2", count, offset=span.start * frame).reshape(-1, len(signals)).T
     samples = counts.astype(np.float64, order="C")
     samples -= [[int(signal["baseline"] or signal["zero"] or 0)] for signal in signals]
     samples /= [[float(signal["gain"] or 0) or 200.0] for signal in signals]
@@ -134,59 +123,80 @@ def _frames_present(stem: str, info: Any) -> int:
     return min(counts)
 
 
-def _read_encoded(header: Path, first_line: str, signals: list[re.Match[str]]) -> Any:
+def _read_encoded(
+    request: Request, first_line: str, signals: list[re.Match[str]], fs: float
+) -> Any:
     import wfdb
 
-    with _staged(header, first_line, signals) as stem:
+    with _staged(request.path, first_line, signals) as stem:
         info = wfdb.rdheader(stem)
-        n_times = _usable_length(header, info.sig_len or 0, _frames_present(stem, info))
-        if not info.sig_len:
-            return wfdb.rdrecord(stem).p_signal.T
+        n_times = usable_length(request.path, info.sig_len or 0, _frames_present(stem, info))
+        span = request.span(fs, n_times)
         # Format 8 stores differences, so it cannot be entered in the middle.
-        step = n_times if "8" in info.fmt else _CHUNK_SAMPLES // len(signals)
-        samples = np.empty((len(signals), n_times))
-        for start in range(0, n_times, step):
-            stop = min(start + step, n_times)
-            samples[:, start:stop] = wfdb.rdrecord(stem, start, stop).p_signal.T
+        if not info.sig_len or "8" in info.fmt:
+            return wfdb.rdrecord(stem, 0, span.stop if info.sig_len else None).p_signal[span].T
+        step = _CHUNK_SAMPLES // len(signals)
+        samples = np.empty((len(signals), span.stop - span.start))
+        for start in range(span.start, span.stop, step):
+            piece = wfdb.rdrecord(stem, start, min(start + step, span.stop)).p_signal.T
+            samples[:, start - span.start :][:, :step] = piece
         return samples
 
 
-def _read(header: Path) -> Record:
-    first_line, *signal_lines = _header_lines(header) or [""]
+def _read_segments(request: Request, lines: list[str], fs: float) -> Record:
+    """Join segments. A first one of no length lists the signals, of which each other has some."""
+    matches = [_match(_SEGMENT_LINE, line) for line in lines]
+    segments = [(match["name"], int(match["length"])) for match in matches]
+    span = request.span(fs, sum(length for _, length in segments))
+    headers = {n: _signal_file(request.path, f"{n}.hea") for n, _ in segments if n != "~"}
+    described = [
+        _match(_SIGNAL_LINE, line) for line in _header_lines(next(iter(headers.values())))[1:]
+    ]
+    names = [standard_lead_name(s["name"] or f"signal{i}") for i, s in enumerate(described)]
+    pieces, first = [], 0
+    for name, length in segments:
+        start, stop = max(0, span.start - first), min(length, span.stop - first)
+        if name != "~" and start < stop:
+            part = Request(headers[name], None, start / fs, stop / fs)
+            pieces.append((first + start - span.start, read_wfdb(part, is_segment=True)))
+        first += length
+    check_gaps(len(names), span.stop - span.start, sum(p.signal.shape[1] for _, p in pieces))
+    samples = np.full((len(names), span.stop - span.start), np.nan)
+    units: dict[int, str] = {}
+    for start, piece in pieces:
+        by_name = not segments[0][1]
+        rows = map(names.index, piece.lead_names or ()) if by_name else range(len(names))
+        for row, values, unit in zip(rows, piece.signal, piece.units, strict=True):
+            if units.setdefault(row, unit) != unit or piece.fs != fs:
+                raise ValueError(f"the unit or rate of {names[row]} changes between segments")
+            samples[row, start : start + len(values)] = values
+    every_unit = [units.get(row, signal["unit"] or "mV") for row, signal in enumerate(described)]
+    return Record(samples, fs, names, every_unit, request.path.stem)
+
+
+def read_wfdb(request: Request, is_segment: bool = False) -> Record:
+    """Read the record that a header describes."""
+    first_line, *lines = _header_lines(request.path) or [""]
     fields = _match(_RECORD_LINE, first_line)
     n_signals, promised = int(fields["n_signals"]), int(fields["n_times"] or 0)
-    if n_signals * promised > _MAX_SAMPLES:
-        raise ValueError(f"the header promises {n_signals} x {promised} samples, over 2**32")
+    check_size(n_signals, promised)
+    fs = request.rate(float(fields["fs"] or 250))  # the format's own default
     if fields["segments"]:
-        import wfdb
-
-        whole = wfdb.rdrecord(str(header.resolve().with_suffix("")))
-        units = [unit or "mV" for unit in whole.units]
-        return Record(whole.p_signal.T, whole.fs, whole.sig_name, units, header.stem)
-    if not n_signals or len(signal_lines) != n_signals:
-        raise ValueError(f"the header announces {n_signals} signals, and has {len(signal_lines)}")
-    signals = [_match(_SIGNAL_LINE, line) for line in signal_lines]
+        if is_segment or len(lines) != int(fields["segments"][1:]):
+            raise ValueError("its segments are nested, or not as many as the header announces")
+        return _read_segments(request, lines, fs)
+    if not n_signals or len(lines) != n_signals:
+        raise ValueError(f"the header announces {n_signals} signals, and has {len(lines)}")
+    signals = [_match(_SIGNAL_LINE, line) for line in lines]
     if {(signal["file"], signal["format"]) for signal in signals} == {(signals[0]["file"], "16")}:
-        samples = _read_plain(header, signals, promised)
+        samples = _read_plain(request, signals, promised, fs)
     else:
-        samples = _read_encoded(header, first_line, signals)
+        samples = _read_encoded(request, first_line, signals, fs)
     names = [signal["name"] or f"signal{i}" for i, signal in enumerate(signals)]
     return Record(
         samples,
-        float(fields["fs"] or 250),  # the format's own default
+        fs,
         names if any(signal["name"] for signal in signals) else None,
         [signal["unit"] or "mV" for signal in signals],
-        header.stem,
+        request.path.stem,
     )
-
-
-def read_wfdb(header: Path) -> Record:
-    """Read the record that a header describes."""
-    try:
-        return _read(header)
-    except (MemoryError, Warning):
-        raise
-    except Exception as error:  # wfdb raises plain Exception, IndexError and more on bad files
-        raise UnusableRecordError(
-            f"{header} cannot be read as a WFDB record: {error}. Copy or export the record again."
-        ) from error

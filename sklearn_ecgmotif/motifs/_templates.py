@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base import evenly_spaced, import_extra
+from ..base import evenly_spaced
 from ..distance import pairwise_dtw
+from ..io import import_extra
 from ._distances import cycle_distances, stretch
 
 Floats = NDArray[np.float64]

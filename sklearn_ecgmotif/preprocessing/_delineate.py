@@ -8,8 +8,8 @@ from numba import njit
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils._param_validation import StrOptions, validate_params
 
-from ..base import import_extra, without_padding
-from ..io import Record
+from ..base import without_padding
+from ..io import Record, import_extra
 from ._anchors import main_deflections
 from ._detect import detect_beats
 from ._faults import FLAT, Faults, bridge_gaps, find_faults

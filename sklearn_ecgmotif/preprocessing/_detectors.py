@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.utils._param_validation import StrOptions
 
-from ..base import import_extra
-from ..io import Record, UnusableRecordError
+from ..io import Record, UnusableRecordError, import_extra
 from ._detect import MIN_FS, find_peaks
 from ._faults import FLAT, Faults, bridge_gaps
 

@@ -11,8 +11,7 @@ from joblib import effective_n_jobs
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils._param_validation import Interval, StrOptions, validate_params
 
-from ..base import import_extra
-from ..io import Record
+from ..io import Record, import_extra
 from ._kernel import PADDING, TILE, pair_distances, sweep, window_statistics
 
 Floats = NDArray[np.float64]

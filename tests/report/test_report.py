@@ -48,7 +48,7 @@ def carpet_area(page):
 
 def click_carpet(page, down, ms):
     box = carpet_area(page)
-    place = box["x"] + box["width"] * (ms + 1000) / 2500, box["y"] + box["height"] * down
+    place = box["x"] + box["width"] * (ms + 1000) / 2500, round(box["y"] + box["height"] * down)
     page.mouse.move(*place)
     page.wait_for_timeout(400)  # or it would be half a double click
     page.mouse.click(*place)
