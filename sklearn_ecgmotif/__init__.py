@@ -6,8 +6,12 @@ This is a research tool, not a medical device.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._kernel_cache import ensure_kernel_cache
+from ._version import __version__ as __version__
+
 if TYPE_CHECKING:
     from .carpet import Carpet, CarpetTransformer
+    from .cohort import compare_files, load_model, save_model, write_features
     from .distance import pairwise_dtw
     from .evaluation import (
         ModelComparison,
@@ -41,7 +45,7 @@ if TYPE_CHECKING:
     from .report import Report, make_report
     from .symbolic import SAXBeatDetector, SAXSequentialPatterns
 
-__version__ = "0.1.0"
+ensure_kernel_cache()
 
 __all__ = [
     "BeatNormalizer",
@@ -73,16 +77,20 @@ __all__ = [
     "UnusableRecordError",
     "beat_table",
     "cliffs_delta",
+    "compare_files",
     "compare_models",
     "delineate",
     "detect_beats",
     "list_pages",
+    "load_model",
     "make_report",
     "matrix_profile",
     "pairwise_dtw",
     "read_record",
+    "save_model",
     "score_beats",
     "write_beats",
+    "write_features",
 ]
 
 # Searched in turn, lightest first, so that a name costs only the imports that it needs.
@@ -96,6 +104,7 @@ _HOMES = (
     "image",
     "evaluation",
     "symbolic",
+    "cohort",
     "report",
     "plotting",
 )

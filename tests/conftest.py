@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from sklearn_ecgmotif.datasets import make_ecg_classification
+from sklearn_ecgmotif.io import STANDARD_LEADS
 
 matplotlib.use("Agg")
 
@@ -57,3 +58,21 @@ def _close_figures():
     import matplotlib.pyplot as plt
 
     plt.close("all")
+
+
+@pytest.fixture(scope="session")
+def folder(tmp_path_factory, cohort):
+    """The cohort as WFDB records r00 to r29, with labels.csv beside their folder. Read only."""
+    import wfdb
+
+    root = tmp_path_factory.mktemp("cohort")
+    (root / "ecgs").mkdir()
+    X, y = cohort
+    for index, signal in enumerate(X):
+        leads, where = list(STANDARD_LEADS), str(root / "ecgs")
+        wfdb.wrsamp(
+            f"r{index:02}", 100, ["mV"] * 12, leads, signal.T, fmt=["16"] * 12, write_dir=where
+        )
+    rows = "".join(f"r{index:02},{label},p{index // 2}\n" for index, label in enumerate(y))
+    (root / "labels.csv").write_text("record,label,patient\n" + rows)
+    return root / "ecgs"

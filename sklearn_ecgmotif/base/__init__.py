@@ -10,6 +10,7 @@ from ._arrays import (
 )
 from ._estimators import (
     COMMON_CONSTRAINTS,
+    FORMAT_VERSION,
     FS_CONSTRAINT,
     RecordTransformer,
     SignalEstimator,
@@ -18,12 +19,13 @@ from ._estimators import (
 from ._gate import UnreadRecord, as_items, item_name, open_record, unread
 from ._image_gate import as_image_items, open_image
 from ._labels import class_indicators, is_normal_name, normal_rows
-from ._lead_choice import LEAD_CONSTRAINT, LeadChoice, ecg_rows, is_ecg, lead_index
+from ._lead_choice import LEAD_CONSTRAINT, LeadChoice, any_lead_name, ecg_rows, is_ecg, lead_index
 from ._map import map_records
 from ._scores import explainable_scores, score_names, target_column
 
 __all__ = [
     "COMMON_CONSTRAINTS",
+    "FORMAT_VERSION",
     "FS_CONSTRAINT",
     "LEAD_CONSTRAINT",
     "LeadChoice",
@@ -31,6 +33,7 @@ __all__ = [
     "SignalEstimator",
     "TableTransformer",
     "UnreadRecord",
+    "any_lead_name",
     "as_image_items",
     "as_items",
     "class_indicators",

@@ -106,6 +106,7 @@ class TableTransformer(TransformerMixin, SignalEstimator):
 
     on_error: str
     _columns: list[str]
+    _learns_only_fill = False  # if so, its table with NaN is the same whatever it was fitted on
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn from the training records, and the values that fill what a record lacks."""

@@ -12,12 +12,14 @@ from scipy.sparse import issparse
 
 from ..io import (
     Record,
+    Request,
     SamplingRateError,
     UnusableRecordError,
     as_float_array,
     check_same_fs,
     is_time_first,
     read_record,
+    read_requested,
 )
 
 _ONE_SIGNAL = (
@@ -102,7 +104,7 @@ def open_record(item: Any, fs: float | None) -> Record:
         return item
     if isinstance(item, str | os.PathLike):
         try:
-            return read_record(item, fs)
+            return read_requested(item) if isinstance(item, Request) else read_record(item, fs)
         except OSError as error:
             raise UnusableRecordError(str(error)) from error
     if item is None or item is pd.NA or isinstance(item, Number):

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from numbers import Integral
 from typing import Any, Self
@@ -25,6 +25,7 @@ from ._gate import open_record
 LEAD_CONSTRAINT = [str, Integral, list, tuple, np.ndarray, None]
 
 _RECORDS_SEEN_AT_FIT = 20
+_PREFERRED = ("II", "MLII", "I")
 
 
 def is_ecg(record: Record) -> list[bool]:
@@ -38,7 +39,7 @@ def ecg_rows(record: Record) -> list[int]:
     return np.flatnonzero(is_ecg(record)).tolist() or list(range(len(record.signal)))
 
 
-def _names(record: Record) -> list[str]:
+def lead_names_of(record: Record) -> list[str]:
     """Return a distinct name for each row."""
     if record.lead_names is None:
         n_leads = len(record.signal)
@@ -51,13 +52,24 @@ def _names(record: Record) -> list[str]:
     return names
 
 
+def _any_row(record: Record) -> int:
+    """Return the lead that most devices have in common, or else the first ECG."""
+    names = lead_names_of(record)
+    return next((names.index(name) for name in _PREFERRED if name in names), ecg_rows(record)[0])
+
+
+def any_lead_name(record: Record) -> str:
+    """Return the name of the lead that ``lead="any"`` takes."""
+    return lead_names_of(record)[_any_row(record)]
+
+
 def _requested_rows(lead: Any, record: Record) -> list[int | str]:
     """Return the row of each requested lead, or its name if this record lacks it."""
     if lead is None:
         return [ecg_rows(record)[0]]
     if isinstance(lead, str) and lead == "all":
         return list(ecg_rows(record))
-    folded = [name.casefold() for name in _names(record)]
+    folded = [name.casefold() for name in lead_names_of(record)]
     rows: list[int | str] = []
     for wanted in [lead] if isinstance(lead, str | Integral) else lead:
         if isinstance(wanted, str):
@@ -83,10 +95,13 @@ class LeadChoice:
     by_index: bool
     # Those of the first such record. Models stored without them read the default.
     units: tuple[str, ...] = field(default=(), compare=False)
+    is_any: bool = False
 
     @classmethod
     def learn(cls, lead: Any, items: Any, fs: float | None) -> Self:
         """Resolve the ``lead`` parameter by the commonest layout of the first records."""
+        if isinstance(lead, str) and lead == "any":
+            return replace(cls.learn(None, items, fs), names=("ecg",), is_any=True)
         layouts: Counter[Self] = Counter()
         refusal = None
         first_error = None
@@ -99,7 +114,7 @@ class LeadChoice:
             except UnusableRecordError as error:
                 first_error = first_error or error
                 continue
-            names, rows = _names(record), _requested_rows(lead, record)
+            names, rows = lead_names_of(record), _requested_rows(lead, record)
             found = tuple(row for row in rows if isinstance(row, int))
             if len(found) < len(rows):
                 refusal = refusal or (
@@ -121,7 +136,9 @@ class LeadChoice:
 
     def locate(self, record: Record) -> list[int | None]:
         """Return the row of each chosen lead in a record, or None where it is missing."""
-        names = _names(record)
+        if self.is_any:
+            return [_any_row(record)]
+        names = lead_names_of(record)
         if self.by_index:
             return [row if row < len(names) else None for row in self.rows]
         was_named = not any(re.fullmatch(r"lead\d+", name) for name in self.names)

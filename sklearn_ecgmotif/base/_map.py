@@ -8,7 +8,7 @@ from typing import Any
 from joblib import effective_n_jobs
 from sklearn.utils.parallel import Parallel, delayed
 
-from ..io import Finding, RecordWarning, UnusableRecordError, collect_findings
+from ..io import Finding, RecordWarning, UnusableRecordError, collect_findings, flag, is_collecting
 from ._gate import item_name
 
 _LISTED_CAUSES = 10
@@ -63,7 +63,8 @@ def map_records(
     """Yield ``function(item)`` in order, or ``fallback(item, cause)`` for an unusable record.
 
     The estimator gives ``n_jobs``, ``verbose`` and ``on_error``. One warning follows the last
-    item. It leaves out items with a ``problem``, which an earlier step has reported.
+    item. It leaves out items with a ``problem``, which an earlier step has reported. Inside
+    `collect_findings`, the findings go there instead.
     """
     step = type(estimator).__name__
     outcomes: Any
@@ -87,7 +88,10 @@ def map_records(
                 f"{step}: {_label(row, name)} is unusable: {losses[0].rstrip('.')}. "
                 "Set on_error='warn' to go on without it."
             )
-        if getattr(items[row], "problem", None) is None:
+        if is_collecting():
+            for finding in findings:
+                flag(finding.cause, unusable=finding.unusable)
+        elif getattr(items[row], "problem", None) is None:
             found += [(row, name, finding.cause) for finding in findings]
             n_unusable += bool(losses)
         yield result

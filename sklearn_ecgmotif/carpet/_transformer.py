@@ -101,6 +101,7 @@ class CarpetTransformer(TableTransformer):
     (2, 3, 32, 250)
     """
 
+    _learns_only_fill = True
     _parameter_constraints: ClassVar[dict[str, Any]] = {
         "fs": FS_CONSTRAINT,
         "lead": LEAD_CONSTRAINT,

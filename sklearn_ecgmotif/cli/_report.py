@@ -3,25 +3,35 @@
 import argparse
 from pathlib import Path
 
+from ._options import add_reading, keywords
+
 HELP = "write an interactive, offline HTML page of one recording"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
-    parser.add_argument("record", metavar="RECORD", help="a signal file")
-    parser.add_argument("-o", "--output", type=Path, default=Path("report.html"))
-    parser.add_argument("--fs", type=float, help="sampling rate in Hz, if the file has none")
-    parser.add_argument("--lead", action="append", help="a signal to show; repeat for several")
+    parser.add_argument("record", metavar="RECORD", type=Path, help="a signal file")
+    parser.add_argument("-o", "--output", default="report.html", help="default: %(default)s")
+    add_reading(parser, "repeat for several (default: all signals)")
+    parser.add_argument(
+        "--start", type=float, default=0, metavar="S", help="the first second to show"
+    )
+    parser.add_argument("--stop", type=float, metavar="S", help="the last second to show")
     parser.add_argument("--title", help="in place of the record's name")
     parser.add_argument("--patient", help="a line about the patient; by default there is none")
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Write the page."""
-    from ..io import check_output
+    from ..io import Request, check_output
     from ..report import make_report
 
-    check_output(arguments.output)
-    options = {name: getattr(arguments, name) for name in ("lead", "title", "patient")}
-    make_report(arguments.record, arguments.fs, **options).save(arguments.output)
-    print(f"Saved {arguments.output}. It is not a diagnosis.")
+    options = keywords(arguments)
+    output = check_output(options.pop("output"))
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise ValueError(f"{output} must end in .html.")
+    request = Request(
+        options.pop("record").expanduser(), options.pop("fs"), units=options.pop("units")
+    )
+    make_report(request, **options).save(output)
+    print(f"Saved {output}. It is not a diagnosis.")

@@ -5,20 +5,11 @@ import os
 import warnings
 from collections import defaultdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from sklearn.utils import Bunch
 
-from ..io import IMAGE_SUFFIXES, RecordWarning, UnusableRecordError, list_pages
-
-
-def _pages(path: Path) -> list[Any]:
-    try:
-        pages = list_pages(path) if path.suffix.lower() in (".tif", ".tiff", ".pdf") else []
-    except UnusableRecordError:
-        pages = []  # it keeps its row, and the step that opens it gives the cause
-    return pages if len(pages) > 1 else [str(path)]
+from ..io import IMAGE_SUFFIXES, RecordWarning, pages_of, visible_files
 
 
 def load_image_folder(folder: str | os.PathLike[str], *, drop_copies: bool = False) -> Bunch:
@@ -46,13 +37,7 @@ def load_image_folder(folder: str | os.PathLike[str], *, drop_copies: bool = Fal
     root = Path(folder).expanduser()
     if not root.is_dir():
         raise FileNotFoundError(f"{root} is not a folder.")
-    found = sorted(
-        Path(parent, name)
-        for parent, _, names in os.walk(root, followlinks=True)
-        for name in names
-        if name.lower().endswith(IMAGE_SUFFIXES)
-        and not any(part.startswith(".") for part in Path(parent, name).relative_to(root).parts)
-    )
+    found = [path for path in visible_files(root) if path.suffix.lower() in IMAGE_SUFFIXES]
     paths = [path for path in found if path.parent != root]
     if not paths:
         raise ValueError(f"{root} has no subfolder with images. Put each class in one of its own.")
@@ -71,7 +56,7 @@ def load_image_folder(folder: str | os.PathLike[str], *, drop_copies: bool = Fal
         n_mixed += len(set(labels)) > 1
         for index, (path, label) in enumerate(zip(members, labels, strict=True)):
             if not (drop_copies and label in labels[:index]):
-                rows += [(page, label, group) for page in _pages(path)]
+                rows += [(page, label, group) for page in pages_of(path)]
     copies = [list(map(str, members)) for members in same.values() if len(members) > 1]
     if copies and not drop_copies:
         notes.append(

@@ -3,6 +3,7 @@
 from ._beat_scores import score_beats
 from ._compare import compare_models
 from ._comparison import BASELINE, ModelComparison
+from ._metrics import class_scores
 from ._multi_instance import MultiInstanceClassifier
 from ._stages import CheckedPipeline, Oversampler, Reducer
 from ._statistics import cliffs_delta
@@ -16,6 +17,7 @@ __all__ = [
     "Oversampler",
     "Reducer",
     "TSNETransformer",
+    "class_scores",
     "cliffs_delta",
     "compare_models",
     "score_beats",

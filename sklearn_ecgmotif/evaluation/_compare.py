@@ -283,7 +283,7 @@ def compare_models(
     for name, entry in entries.items():
         _check_samplers(name, entry, inner_sets if name in searching else outer_sets)
 
-    shared = SharedWork()
+    shared = SharedWork(n_jobs, verbose)
     for entry in entries.values():
         try:
             entry.X = shared.lighten(entry.model, X, entry.candidates)

@@ -29,7 +29,8 @@ def _under(candidates: Grid, name: str) -> Grid | None:
 class SharedWork:
     """Rewrites a model and its input so that what is left to do depends on the training rows."""
 
-    def __init__(self) -> None:
+    def __init__(self, n_jobs: int | None = None, verbose: bool = False) -> None:
+        self._running = {"n_jobs": n_jobs, "verbose": verbose}
         self._results: dict[tuple[str, str], Any] = {}
 
     def lighten(self, model: Any, X: Any, candidates: Grid | None, source: str = "") -> Any:
@@ -51,8 +52,15 @@ class SharedWork:
             variants = [clone(model).set_params(**each) for each in candidates]
             keys = {joblib.hash(variant._precompute_key()) for variant in variants}
             if len(keys) == 1:
-                return self._once(source, keys.pop(), variants[0].precompute, X)
+                return self._once(source, keys.pop(), self._worker(variants[0]).precompute, X)
         return X
+
+    def _worker(self, step: Any) -> Any:
+        """Return a copy that runs as the comparison does, unless the step has its own settings."""
+        own = step.get_params()
+        return clone(step).set_params(
+            **{k: own[k] or v for k, v in self._running.items() if k in own}
+        )
 
     def _once(self, source: str, key: str, compute: Any, X: Any) -> Any:
         if (source, key) not in self._results:
@@ -64,10 +72,14 @@ class SharedWork:
             return X
         for index, (name, step) in enumerate(model.steps):
             inner = _under(candidates, name)
-            if not isinstance(step, RecordTransformer) or inner is None or any(inner):
+            is_fixed = getattr(step, "_learns_only_fill", False) and step.on_error == "nan"
+            if not (is_fixed or isinstance(step, RecordTransformer)) or inner is None or any(inner):
                 return self.lighten(step, X, inner, source)
             key = joblib.hash(clone(step).set_params(n_jobs=None, verbose=False))
-            X, source = self._once(source, key, clone(step).fit_transform, X), f"{source}/{key}"
+            X, source = (
+                self._once(source, key, self._worker(step).fit_transform, X),
+                f"{source}/{key}",
+            )
             model.steps[index] = (name, "passthrough")
         return X
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,14 +14,15 @@ Floats = NDArray[np.float64]
 
 MISSING = frozenset(["", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "."])
 
-# Other minus signs and decimal marks, spaces that group digits, and marks of writing direction.
+# Other minus signs and decimal marks, a mark that groups digits, and marks of writing direction.
 _PLAIN = str.maketrans(
-    {"\u2212": "-", "\u2013": "-", "\u066b": ".", "\u00a0": " ", "\u202f": " ", "\u2019": "'"}
+    {"\u2212": "-", "\u2013": "-", "\u066b": ".", "\u2019": "'"}
     | dict.fromkeys("\u200b\u200e\u200f\u061c\ufeff\u066c\x1a")
 )
 _NUMBER = re.compile(r"(?i)[-+]?((\d+([.,' ]\d{3})*([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|inf(inity)?)")
 _CLOCK = re.compile(
-    r"(?i)(?:(?P<date>\d[\d./-]{5,10}|\d+ days?),?[ T]+)?(?:(?P<h>\d+):)?(?P<m>\d+):"
+    r"(?i)(?:(?P<date>\d[\d./-]{5,10}|\d+ days?|(?:\d+[ .-]*)?[a-z]{3,9}[ \d,.-]{2,9}\d)"
+    r",?[ T]+)?(?:(?P<h>\d+):)?(?P<m>\d+):"
     r"(?P<s>\d\d?)(?:[.,:](?P<fraction>\d+))? ?(?P<half>[ap]m)?"
     r" ?(?:z|utc|(?P<zone>[-+]\d\d):?\d\d)?"
 )
@@ -30,7 +32,9 @@ _MAYBE_GROUPED = {mark: re.compile(_GROUPED.format(re.escape(mark))) for mark in
 
 def tidy(cell: str) -> str:
     """Return a cell without padding, quotes and typographic signs."""
-    return (cell if cell.isascii() else cell.translate(_PLAIN)).strip(" \t\n'\"\x1a")
+    return (cell if cell.isascii() else normalize("NFKC", cell).translate(_PLAIN)).strip(
+        " \t\n'\"\x1a"
+    )
 
 
 def kind_of(cell: str) -> str:
@@ -52,6 +56,7 @@ class Numbers:
     """Reads the numbers of one table, whose decimal mark is the same throughout."""
 
     decimal: str | None = None
+    is_assumed: bool = False
 
     def learn(self, columns: Sequence[Sequence[str]], lines: Sequence[int]) -> None:
         """Settle the decimal mark by the first cell that could not be grouped thousands."""
@@ -75,7 +80,8 @@ class Numbers:
                     "could have decimals or thousands. Save the table without digit grouping",
                 )
             doubtful = doubtful or next((cell[-4] for cell in marked), None)
-        self.decimal = self.decimal or doubtful  # always three digits after it: fixed decimals
+        if doubtful:  # three digits after every mark are more likely fixed decimals
+            self.decimal, self.is_assumed = doubtful, True
 
     def read(self, cells: Sequence[str], lines: Sequence[int]) -> Floats:
         """Return a column's values, with NaN for empty cells."""

@@ -25,11 +25,18 @@ Floats = NDArray[np.float64]
 TIME_NAME = re.compile(
     r"(?i)(t|ts|x?time.*|.*[\W_]time.*|.*timestamp.*|datetime|zeit.*|temps|tiempo|elapsed.*)"
 )
-_NOT_A_SIGNAL = re.compile(
-    r"(?i)(hr|rri?|ibi|bpm|heart.?rate|id|.*[\W_]id|age|sex|label|class|target|marker|event|"
-    r"annot.*|patient.*|subject.*|quality|battery|index|idx|counter|n?seq.*|sample.?(n.*|#))([\W_].*)?"
+_ANNOTATION = re.compile(
+    r"(?i)(hr|rri?|ibi|bpm|heart.?rate|id|.*[\W_]id|age|sex|label|class|target|marker|event|note|"
+    r"comment|annot.*|patient.*|subject.*|quality|battery)s?([\W_].*)?"
 )
+_COUNTER = re.compile(r"(?i)(index|idx|counter|n?seq.*|sample.?(n.*|#))([\W_].*)?")
 _FEWEST_FOR_A_CLOCK = 8
+
+
+def is_annotation(name: str) -> bool:
+    """Tell whether a heading names something about the signal or the patient."""
+    is_named = _ANNOTATION.fullmatch(name) or PERSONAL.search(name)
+    return bool(is_named and not TIME_NAME.fullmatch(name))
 
 
 @dataclass(frozen=True)
@@ -47,16 +54,12 @@ class Column:
     @property
     def is_extra(self) -> bool:
         """Whether the name says that it is neither a signal nor the time."""
-        name = self.name or ""
-        return (
-            bool(_NOT_A_SIGNAL.fullmatch(name) or PERSONAL.search(name)) and not self.is_named_time
-        )
+        return is_annotation(self.name or "") or bool(_COUNTER.fullmatch(self.name or ""))
 
     @property
     def is_named_time(self) -> bool:
-        name = self.name or ""
-        has_unit = self.unit in SECONDS_PER and not _NOT_A_SIGNAL.fullmatch(name)
-        return has_unit or bool(TIME_NAME.fullmatch(name))
+        has_unit = self.unit in SECONDS_PER and not self.is_extra
+        return has_unit or bool(TIME_NAME.fullmatch(self.name or ""))
 
     @property
     def rises(self) -> bool:

@@ -82,6 +82,15 @@ def list_pages(path: str | os.PathLike[str]) -> list[Page]:
         return [Page(str(path), index) for index in range(n_pages)]
 
 
+def pages_of(path: Path) -> list[Any]:
+    """Return a `Page` for each page of a file that has several, and otherwise its path."""
+    try:
+        pages = list_pages(path) if path.suffix.lower() in (".tif", ".tiff", ".pdf") else []
+    except UnusableRecordError:
+        pages = []  # it keeps its row, and the step that opens it gives the cause
+    return pages if len(pages) > 1 else [str(path)]
+
+
 def read_page(source: str | os.PathLike[str] | Page) -> Pixels:
     """Decode a page, upright, as grey or RGB."""
     path, index = (source.path, source.index) if isinstance(source, Page) else (source, 0)

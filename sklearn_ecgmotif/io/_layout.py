@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from ._cells import kind_of, tidy
 from ._leads import is_lead_name, split_label, unit_of
+from ._preamble import states_rate
 from ._problems import UnusableRecordError
 from ._text import PERSONAL
 
@@ -31,7 +32,7 @@ def split_lines(lines: Iterable[str], separator: str | None) -> Iterator[list[st
     if separator == " ":
         return (line.split() for line in lines)
     if separator is None:
-        return ([line.strip()] if line.strip() else [] for line in lines)
+        return ([line.strip()] if line.strip(" \t\n,;") else [] for line in lines)
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
@@ -83,7 +84,8 @@ def _column_kinds(rows: list[list[str]]) -> list[str]:
     for column in range(width):
         counts = Counter(kind_of(row[column]) for row in rows if column < len(row))
         del counts["missing"]
-        kinds.append(counts.most_common(1)[0][0] if counts else "missing")
+        counts["number"] *= 4  # a column of numbers with bad cells must be reported, not left out
+        kinds.append(counts.most_common(1)[0][0] if counts.total() else "missing")
     return kinds
 
 
@@ -109,14 +111,27 @@ def find_layout(lines: list[str]) -> Layout:
             break
     if start is None:
         raise UnusableRecordError("it has no rows of numbers. Check that it is a recording")
-    # Empty cells above the first numbers are a gap, unless they only pad a title.
-    empty = start
-    while empty and (cells := _cells(lines[empty - 1], separator)):
-        if any(kind_of(cell) != "missing" for cell in cells):
-            start = empty if len(list(filter(None, cells))) == len(columns) else start
-            break
-        empty -= 1
-    return Layout(separator, start if empty else 0, kinds)
+    return Layout(separator, _first_row(lines, start, separator, columns), kinds)
+
+
+def _first_row(lines: list[str], start: int, separator: str | None, columns: list[int]) -> int:
+    """Move the start up over rows with empty or bad cells, so that no sample shifts."""
+
+    def kinds_above() -> list[str]:
+        cells = _cells(lines[first - 1], separator) if first else []
+        if separator and cells and set(map(tidy, cells)) <= {"-", "--"}:
+            return ["text"]  # a rule, or a row of units that has none
+        return [kind_of(cells[column]) for column in columns if column < len(cells)]
+
+    first = start
+    while set(kinds_above()) == {"missing"}:
+        first -= 1
+    above, line = kinds_above(), lines[first - 1]
+    if not first or above == ["text"] * len(columns):
+        return first
+    is_bad_row = len(above) == len(columns) and {"number", "text"} <= set(above)
+    is_note = line.startswith(("# ", "%")) or states_rate(line)
+    return first - 1 if is_bad_row and not is_note else start
 
 
 def _numbers_the_columns(cells: list[str]) -> bool:

@@ -1,6 +1,7 @@
 """One spelling for each lead, and what a signal's label says of it."""
 
 import re
+import unicodedata
 
 STANDARD_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
 KNOWN_LEADS = frozenset([*STANDARD_LEADS, "MLI", "MLII", "MLIII"])
@@ -25,7 +26,7 @@ _UNITS = {
     "V": "v|volts?",
     "mV": "mv|millivolts?",
     # With what a micro sign becomes in the wrong code page.
-    "uV": "(u|μ|âμ|î¼|æ|ƒê|¦ì|\\?|\ufffd)v|microvolts?|мкв",
+    "uV": "(u|μ|âμ|î¼|î1\u20444|æ|ƒê|¦ì|\\?|\ufffd)v|microvolts?|мкв",
     "nV": "nv|nanovolts?",
     "s": "s|secs?|seconds?|(hh?:)?mm:ss.*",
     "ms": "ms|msecs?|millis(econds?)?",
@@ -53,7 +54,7 @@ def unit_of(text: str) -> str | None:
 
 def split_label(label: str) -> tuple[str, str | None]:
     """Return the name and any unit in a file's label, such as "Lead II (µV)" or "time_ms"."""
-    name, unit = " ".join(label.split())[:80], None
+    name, unit = " ".join(unicodedata.normalize("NFKC", label).split())[:80], None
     if name != "V" and (unit := unit_of(name)):  # V is a chest lead
         return "", unit
     parts = _NOTE.fullmatch(name)

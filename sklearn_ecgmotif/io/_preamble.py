@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ._cells import tidy
 from ._leads import unit_of
-from ._record import millivolts_per
+from ._problems import UnusableRecordError
 
 _DECIMAL = r"\d+(?:[.,]\d+)?"
 _RATE = re.compile(
@@ -27,15 +27,27 @@ class Preamble(NamedTuple):
     is_watch: bool = False
 
 
-def _apple_watch(lines: list[str]) -> Preamble | None:
+def states_rate(line: str) -> bool:
+    """Tell whether a line gives the sampling rate."""
+    return bool(_RATE.search(line[:500]))
+
+
+def _apple_watch(lines: list[str], n_columns: int) -> Preamble | None:
     """Know the export by its shape, in any language: it ends with rate, lead and unit."""
-    values = [tidy(re.sub(r"^[^,;\t]*.", "", line).strip(",;\t")) for line in lines[-3:]]
-    rate = re.search(_DECIMAL, values[0]) if len(lines) >= 7 else None
-    fs = float(rate[0].replace(",", ".")) if rate else 0
-    if not _APPLE_RATES[0] <= fs <= _APPLE_RATES[1] or not re.search(r"[^\W\d]", values[2]):
+    if len(lines) < 7:
         return None
-    unit = unit_of(values[2])
-    return Preamble(fs, None, [("I", unit if millivolts_per(unit or "") else "uV")], True)
+    rate_line, _, unit_line = (re.sub(r"^[^,;\t]*.", "", line) for line in lines[-3:])
+    rate, unit = re.search(_DECIMAL, tidy(rate_line)), tidy(re.split(r"[,;\t]", unit_line)[0])
+    fs = float(rate[0].replace(",", ".")) if rate else 0
+    is_microvolts = unit_of(unit) == "uV" or (not unit.isascii() and n_columns == 1)
+    if not (_APPLE_RATES[0] <= fs <= _APPLE_RATES[1] and is_microvolts):
+        return None
+    if n_columns > 1:
+        raise UnusableRecordError(
+            "it is an Apple Watch export whose numbers a spreadsheet has split at their decimal "
+            "commas. Use the file as it was exported"
+        )
+    return Preamble(fs, None, [("I", "uV")], True)
 
 
 def _opensignals(line: str) -> Preamble:
@@ -63,7 +75,7 @@ def read_preamble(lines: list[str], n_columns: int) -> Preamble:
     lines = [line.strip() for line in lines if line.strip(" \t\n,;")]
     if len(lines) > 1 and "OpenSignals" in lines[0] and "{" in lines[1]:
         return _opensignals(lines[1])
-    watch = _apple_watch(lines) if n_columns == 1 else None
+    watch = _apple_watch(lines, n_columns)
     if watch:
         return watch
     fs = unit = None

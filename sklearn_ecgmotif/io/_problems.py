@@ -46,6 +46,11 @@ def collect_findings() -> Iterator[list[Finding]]:
         _collector.reset(token)
 
 
+def is_collecting() -> bool:
+    """Tell whether a caller gathers findings, and so will report them itself."""
+    return _collector.get() is not None
+
+
 def flag(cause: str, *, unusable: bool = False) -> None:
     """Report a problem that does not stop work on the record."""
     findings = _collector.get()

@@ -1,10 +1,8 @@
 """From a path to the reader of its format."""
 
-import math
 import os
 from collections.abc import Callable
 from dataclasses import replace
-from numbers import Real
 from pathlib import Path
 
 from ._dicom import read_dicom
@@ -12,7 +10,7 @@ from ._edf import read_edf
 from ._images import IMAGE_SUFFIXES
 from ._ishne import read_ishne
 from ._problems import UnusableRecordError
-from ._record import UNKNOWN_UNIT, Record, SamplingRateError, check_fs, millivolts_per
+from ._record import UNKNOWN_UNIT, Record, SamplingRateError
 from ._request import Request
 from ._table import read_table
 from ._text import decode
@@ -53,7 +51,7 @@ def signal_format(path: Path) -> str | None:
     return next((name for name, is_shown in signs.items() if is_shown), None)
 
 
-def read_requested(request: Request, units: str | None = None) -> Record:
+def read_requested(request: Request) -> Record:
     """Read a file, and turn whatever is wrong with it into an error that names it."""
     path = request.path
     header = find_header(path)
@@ -77,24 +75,10 @@ def read_requested(request: Request, units: str | None = None) -> Record:
         raise UnusableRecordError(
             f"{header or path} cannot be read as {name}: {cause}{fix}."
         ) from error
-    if units is None:
+    if request.units is None:
         return record
+    units = request.units
     return replace(record, units=[units if own == UNKNOWN_UNIT else own for own in record.units])
-
-
-def check_reading(
-    fs: float | None, units: str | None, start: float = 0, stop: float | None = None
-) -> None:
-    """Raise if an argument of `read_record` is wrong."""
-    if fs is not None:
-        check_fs(fs)
-    if units is not None and not (isinstance(units, str) and millivolts_per(units)):
-        raise ValueError(f"units must be 'V', 'mV', 'uV' or 'nV', not {units!r}.")
-    end = math.inf if stop is None else stop
-    if not (isinstance(start, Real) and isinstance(end, Real) and 0 <= start < end):
-        raise ValueError(
-            f"start and stop must be rising seconds from 0, not {start!r} and {stop!r}."
-        )
 
 
 def read_record(
@@ -139,5 +123,4 @@ def read_record(
     RecordWarning
         If the file is shorter than its header says. What is there is returned.
     """
-    check_reading(fs, units, start, stop)
-    return read_requested(Request(Path(path).expanduser(), fs and float(fs), start, stop), units)
+    return read_requested(Request(Path(path).expanduser(), fs, start, stop, units))

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 
 from ._problems import UnusableRecordError, flag
-from ._record import check_same_fs
+from ._record import check_fs, check_same_fs, millivolts_per
 
 MAX_SAMPLES = 2**32
 # Gaps take memory but no room in a file, so a small file could ask for any amount.
@@ -15,13 +16,34 @@ _INFERRED_RATE_TOLERANCE = 0.01
 
 @dataclass(frozen=True)
 class Request:
-    """A file, a span in seconds, and a rate that is only a fallback unless ``is_fs_binding``."""
+    """A file and how to read it, as in `read_record`. It stands wherever a path can.
+
+    Unless ``is_fs_binding``, ``fs`` is only for a file that gives no rate.
+    """
 
     path: Path
     fs: float | None = None
     start: float = 0.0
     stop: float | None = None
+    units: str | None = None
     is_fs_binding: bool = True
+
+    def __post_init__(self) -> None:
+        if self.fs is not None:
+            check_fs(self.fs)
+        is_voltage = isinstance(self.units, str) and millivolts_per(self.units)
+        if self.units is not None and not is_voltage:
+            raise ValueError(f"units must be 'V', 'mV', 'uV' or 'nV', not {self.units!r}.")
+        end = math.inf if self.stop is None else self.stop
+        if not (isinstance(self.start, Real) and isinstance(end, Real) and 0 <= self.start < end):
+            raise ValueError(
+                f"start and stop must be rising seconds, not {self.start!r} and {self.stop!r}."
+            )
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    __str__ = __fspath__
 
     def rate(self, own: float | None, *, inferred: bool = False) -> float:
         """Return the sampling rate, given the file's ``own`` if it has one."""

@@ -1,5 +1,6 @@
 """Text tables of samples, read a piece at a time."""
 
+import re
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any, TextIO
@@ -7,7 +8,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from ._cells import Clock, Numbers, kind_of, tidy
-from ._columns import Column, record_of_columns
+from ._columns import Column, is_annotation, record_of_columns
 from ._layout import Layout, find_layout, headings, split_lines
 from ._leads import is_lead_name
 from ._preamble import read_preamble
@@ -16,6 +17,7 @@ from ._record import Record
 from ._request import Request
 from ._text import open_text
 
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)")  # but not a spreadsheet's error
 _HEAD_LINES = 2000
 _CELLS_PER_PIECE = 500_000
 _MOST_COLUMNS = 256
@@ -56,7 +58,7 @@ def _rows(lines: Iterator[str], layout: Layout, request: Request, spaced: bool) 
     short = None
     for number, cells in enumerate(split_lines(lines, layout.separator), layout.start + 1):
         if len(cells) != width or not cells[0] or cells[0][0] in "#\x1a":
-            if cells and cells[0].startswith("#") and kind_of(cells[0]) == "text":
+            if cells and _COMMENT.match(cells[0]):
                 continue
             if not any(map(tidy, cells)):
                 # Only what lies between samples is a gap, and a blank line only in one column.
@@ -84,21 +86,26 @@ def _rows(lines: Iterator[str], layout: Layout, request: Request, spaced: bool) 
         yield short
 
 
-def _values(rows: Iterator[Any], kinds: list[str], is_watch: bool) -> dict[int, Any]:
+def _values(rows: Iterator[Any], kinds: list[str], numbers: Numbers) -> dict[int, Any]:
     """Return the values of each column that is not text."""
-    numbers = Numbers()
     clocks = {index: Clock() for index, kind in enumerate(kinds) if kind == "clock"}
     pieces: dict[int, list[Any]] = {i: [] for i, kind in enumerate(kinds) if kind != "text"}
     while piece := list(islice(rows, max(1, _CELLS_PER_PIECE // len(kinds)))):
         lines, cells = zip(*piece, strict=True)
         columns = list(zip(*cells, strict=True))
-        if is_watch and numbers.decimal is None:  # it never groups digits in all of its numbers
-            marks = [cell.strip()[-4:] for cell in columns[0]]
-            numbers.decimal = max(".,", key="".join(marks).count)
         numbers.learn([columns[index] for index in pieces if index not in clocks], lines)
         for index, own in pieces.items():
             own.append(clocks.get(index, numbers).read(columns[index], lines))
     return {index: np.concatenate(own) for index, own in pieces.items()}
+
+
+def _kind(seen: str, name: str | None) -> str:
+    """Return how to read a column. One that starts empty is read only if it is named as a lead."""
+    if not name:
+        return seen.replace("missing", "text")
+    if is_lead_name(name, strict=seen != "missing") or name.casefold() in ("ecg", "ekg"):
+        return "number"
+    return "text" if seen == "missing" or is_annotation(name) else seen
 
 
 def read_table(request: Request) -> Record:
@@ -116,15 +123,18 @@ def read_table(request: Request) -> Record:
         if len(labels) < n_columns:
             raise ValueError(f"its header names {len(labels)} columns, but it has {n_columns}")
         labels += [(None, None)] * (len(layout.kinds) - len(labels))
-        # A column that starts empty is read only if its heading promises a signal.
-        kinds = [
-            kind if kind != "missing" else "number" if is_lead_name(name or "") else "text"
-            for kind, (name, _) in zip(layout.kinds, labels, strict=False)
-        ]
+        kinds = [_kind(kind, name) for kind, (name, _) in zip(layout.kinds, labels, strict=False)]
         body = head[layout.start :]
         spaced = len(body) > 3 and not any(line.strip() for line in body[1::2])
         rows = _rows(chain(body, rest), layout, request, spaced)
-        values = _values(rows, kinds, preamble.is_watch)
+        numbers = Numbers()
+        if preamble.is_watch:  # it has three decimals at most, and seldom four digits before them
+            numbers.decimal = max(
+                ".,", key="".join(line.strip(",;\t\n")[-4:] for line in body).count
+            )
+        values = _values(rows, kinds, numbers)
+    if numbers.is_assumed and (numbers.decimal, layout.separator) != (".", ","):
+        flag(f"{request.path}: {numbers.decimal!r} is read as decimals, but may group thousands")
     columns = []
     for index, own in values.items():
         name, unit = labels[index]

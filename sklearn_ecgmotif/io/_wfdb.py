@@ -200,3 +200,13 @@ def read_wfdb(request: Request, is_segment: bool = False) -> Record:
         [signal["unit"] or "mV" for signal in signals],
         request.path.stem,
     )
+
+
+def segment_headers(header: Path) -> list[Path]:
+    """Return the headers of the segments that a record is made of, if any."""
+    with header.open("rb") as file:
+        if not re.search(rb"(?m)^[^#\s]+/\d+\s", file.read(4096)):
+            return []
+    return [
+        header.with_name(f"{Path(line.split()[0]).name}.hea") for line in _header_lines(header)[1:]
+    ]

@@ -50,8 +50,10 @@ class BeatNormalizer(RecordTransformer, auto_wrap_output_keys=None):  # type: ig
     ----------
     fs : float, default=None
         Sampling rate in Hz. Arrays need it; records and files have their own.
-    lead : str, int, list of those, "all" or None, default=None
-        By default the first ECG lead. After ``fit``, leads are found by name, unless they were
+    lead : str, int, list of those, "all", "any" or None, default=None
+        By default the first ECG lead. "any" suits mixed devices: each record gives lead II if it
+        has it, else I, else its first ECG lead, under the name "ecg".
+        After ``fit``, leads are found by name, unless they were
         given as indices. Twelve unnamed leads are taken to be I to V6.
     length : int, default=650
         Samples in a cycle.

@@ -98,6 +98,7 @@ class PanMatrixProfile(TableTransformer):
     3
     """
 
+    _learns_only_fill = True
     _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
         "fs": FS_CONSTRAINT,
         "windows": [StrOptions(set(_PRESETS)), tuple, list],

@@ -18,7 +18,7 @@ _COLOUR_MAPS = ("turbo", "jet", "viridis", "RdBu_r", "gray")
 
 def _ecgs_first(record: Record, lead: Any) -> tuple[Record, int]:
     """Return the signals to show, all named, and how many of the first are ECGs."""
-    rows = list(LeadChoice.learn("all" if lead is None else lead, [record], None).rows)
+    rows: Any = LeadChoice.learn("all" if lead is None else lead, [record], None).locate(record)
     is_heart = is_ecg(record)
     rows += [row for row in range(len(is_heart)) if lead is None and row not in rows]
     rows.sort(key=lambda row: not is_heart[row])

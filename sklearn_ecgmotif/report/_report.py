@@ -2,14 +2,15 @@
 
 import html
 import os
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
+from .._version import __version__
 from ..base import open_record
-from ..io import clock_text, collect_findings, flag, replacing
+from ..io import Record, Request, clock_text, collect_findings, flag, read_requested, replacing
 from ._contents import gather_contents
 
 _SCRIPTS = ("signals.js", "strip.js", "carpet.js", "panels.js", "main.js")
@@ -44,11 +45,24 @@ class Report:
         return f"Report({self.title!r}, {len(self.html) / 1e6:.1f} MB)"
 
 
+def _open_part(record: Any, fs: float | None, start: float, stop: float | None) -> Record:
+    if isinstance(record, str | os.PathLike):
+        request = record if isinstance(record, Request) else Request(Path(record).expanduser(), fs)
+        return read_requested(replace(request, start=start, stop=stop))
+    whole = open_record(record, fs)
+    if not start and stop is None:
+        return whole
+    span = Request(Path(), None, start, stop).span(whole.fs, whole.signal.shape[1])
+    return replace(whole, signal=whole.signal[:, span])
+
+
 def make_report(
     record: Any,
     fs: float | None = None,
     *,
     lead: Any = None,
+    start: float = 0,
+    stop: float | None = None,
     title: str | None = None,
     patient: str | None = None,
 ) -> Report:
@@ -61,6 +75,8 @@ def make_report(
         Sampling rate in Hz. Arrays need it; records and files have their own.
     lead : str, int, list of those, "all" or None, default=None
         The signals to show; by default all, those that are not ECGs included.
+    start, stop : float, default=0 and None
+        The part to show, in seconds.
     title : str, default=None
         By default the record's name. Set it if that name identifies the patient.
     patient : str, default=None
@@ -87,22 +103,25 @@ def make_report(
     from plotly.offline import get_plotlyjs
 
     with collect_findings() as findings:
-        opened = open_record(record, fs)
-        contents = gather_contents(opened, lead)
+        opened = _open_part(record, fs, start, stop)
+        contents = gather_contents(opened, lead) | {"start": start}
     causes = list(dict.fromkeys(finding.cause.rstrip(".") for finding in findings))
     for cause in causes:
         flag(f"{opened.name or 'The record'}: {cause}.")
     notes = [cause for cause in causes if cause != contents["problem"]]
     if isinstance(record, str | os.PathLike):  # a path may hold the patient's name
-        path = Path(record).expanduser()
-        notes = [note.replace(str(path), "The file") for note in notes]
+        folder = f"{Path(record).expanduser().parent}{os.sep}"
+        notes = [
+            re.sub(rf"^({re.escape(folder)})?{re.escape(opened.name or '')}\.\w+", "The file", note)
+            for note in notes
+        ]
 
     def source(name: str) -> str:
         return files(__package__).joinpath("page", name).read_text(encoding="utf-8")
 
     title = title or opened.name or "ECG"
     environment = Environment(autoescape=True, undefined=StrictUndefined)
-    environment.filters["clock"] = clock_text
+    environment.filters.update(length_text=clock_text, clock=lambda time: clock_text(start + time))
     page = environment.from_string(source("report.html")).render(
         title=title,
         patient=patient,

@@ -42,7 +42,7 @@ async function unpackAll(node) {
 }
 
 function clock(seconds, digits = 0) {
-  const rounded = Math.round(seconds * 10 ** digits) / 10 ** digits;
+  const rounded = Math.round((data.start + seconds) * 10 ** digits) / 10 ** digits;
   const minutes = String(Math.floor(rounded / 60) % 60).padStart(2, "0");
   const rest = (rounded % 60).toFixed(digits).padStart(digits ? digits + 3 : 2, "0");
   return `${Math.floor(rounded / 3600)}:${minutes}:${rest}`;
@@ -52,7 +52,7 @@ function roundTimes(first, last, count) {
   const steps = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200];
   const step = steps.find((each) => each * count >= last - first) ?? 86400;
   const times = [];
-  for (let time = Math.ceil(first / step) * step; time <= last; time += step) times.push(time);
+  for (let time = Math.ceil((data.start + first) / step) * step - data.start; time <= last; time += step) times.push(time);
   return times;
 }
 

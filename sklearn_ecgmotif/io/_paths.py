@@ -1,10 +1,24 @@
-"""Files that are either whole or absent."""
+"""Finding files, and writing them so that they are either whole or absent."""
 
 import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+
+def visible_files(root: Path) -> list[Path]:
+    """Return the files under a folder, sorted, without hidden ones. Links are followed, once."""
+    found, visited = [], set()
+    for parent, folders, names in os.walk(root, followlinks=True):
+        visited.add(os.path.realpath(parent))
+        folders[:] = sorted(
+            name
+            for name in folders
+            if not name.startswith(".") and os.path.realpath(Path(parent, name)) not in visited
+        )
+        found += [Path(parent, name) for name in names if not name.startswith(".")]
+    return sorted(found)
 
 
 def check_output(path: str | os.PathLike[str]) -> Path:

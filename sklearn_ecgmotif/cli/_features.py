@@ -1,0 +1,39 @@
+"""``ecgmotif features``."""
+
+import argparse
+
+from ._options import add_cohort, keywords
+
+HELP = "write a table with a row of features for each file"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
+    parser.add_argument(
+        "-o",
+        "--output",
+        default="features.parquet",
+        help=".parquet, .csv or .xlsx (default: %(default)s)",
+    )
+    add_cohort(parser, needs_labels=False)
+    parser.add_argument(
+        "--label-column",
+        dest="label_columns",
+        action="append",
+        metavar="NAME",
+        help="a column of the labels to keep; repeat for several",
+    )
+    parser.add_argument(
+        "--model", metavar="FILE", help="apply a saved model; only one that you trust"
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    """Write the table, and count its records."""
+    from ..cohort import write_features
+
+    counts = write_features(**keywords(arguments))
+    if counts["unusable"] == sum(counts.values()):
+        raise ValueError(f"No record is usable. {arguments.output} gives each one's cause.")
+    summary = ", ".join(f"{count} {status}" for status, count in counts.items() if count)
+    print(f"Saved {arguments.output}: {summary}.")

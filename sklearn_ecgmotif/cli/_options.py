@@ -1,0 +1,51 @@
+"""Options that several commands share. Each is stored under its name in the Python API."""
+
+import argparse
+from typing import Any
+
+
+def _lead(text: str) -> int | str:
+    return int(text) if text.isdigit() else text
+
+
+def add_reading(parser: argparse.ArgumentParser, lead_help: str) -> None:
+    """Declare how files are read."""
+    parser.add_argument(
+        "--fs", type=float, metavar="HZ", help="sampling rate, for a file that gives none"
+    )
+    parser.add_argument("--units", help="V, mV, uV or nV, for a file that gives no unit")
+    parser.add_argument(
+        "--lead", action="append", type=_lead, help=f"a name or a number from 0; {lead_help}"
+    )
+
+
+def add_cohort(parser: argparse.ArgumentParser, needs_labels: bool) -> None:
+    """Declare the files, the methods and the workers."""
+    parser.add_argument("paths", nargs="+", metavar="PATH", help="files, folders or glob patterns")
+    parser.add_argument(
+        "--labels", required=needs_labels, metavar="FILE", help="a CSV or Excel table"
+    )
+    parser.add_argument("--id-column", metavar="NAME", help="its column of record names")
+    parser.add_argument(
+        "--method",
+        action="append",
+        help="motif (default), profile, carpet, network or sax; image for scans; repeatable",
+    )
+    parser.add_argument(
+        "--features",
+        type=lambda text: text.split(",") if "," in text else text,
+        help="of motif: accurate (default), compact, all, or groups such as rhythm,intervals",
+    )
+    add_reading(parser, "repeat for several; 'any' takes one from each record")
+    parser.add_argument(
+        "-j", "--jobs", dest="n_jobs", type=int, metavar="N", help="processes; -1 for all cores"
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to run on")
+    parser.add_argument(
+        "-q", "--quiet", dest="verbose", action="store_false", help="no progress bar"
+    )
+
+
+def keywords(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the options as keyword arguments."""
+    return {name: value for name, value in vars(arguments).items() if name != "command"}
