@@ -1,4 +1,4 @@
-"""``ecgmotif features`` on PTB-XL: two jobs against one, and memory by size of cohort. Linux only."""
+"""``ecgmotif features`` on PTB-XL: two jobs against one, and memory by size. Linux only."""
 
 import os
 import subprocess

@@ -76,3 +76,13 @@ def folder(tmp_path_factory, cohort):
     rows = "".join(f"r{index:02},{label},p{index // 2}\n" for index, label in enumerate(y))
     (root / "labels.csv").write_text("record,label,patient\n" + rows)
     return root / "ecgs"
+
+
+@pytest.fixture(scope="session")
+def weights(needs):
+    from sklearn_ecgmotif.carpet._resnet import PRETRAINED, load_weights
+
+    try:
+        return load_weights(PRETRAINED)
+    except (ImportError, OSError) as error:
+        needs(f"torch and the pretrained weights: {error}")

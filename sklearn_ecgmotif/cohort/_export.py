@@ -32,14 +32,14 @@ def _parquet(frames: Iterator[pd.DataFrame], path: Path) -> None:
     from pyarrow.parquet import ParquetWriter
 
     tables = map(_arrow, frames)
-    first = next(tables)
-    texts = [field.name for field in first.schema if "string" in str(field.type)]
+    table = next(tables)
+    texts = [field.name for field in table.schema if "string" in str(field.type)]
     # The writer keeps statistics of every column of every piece until it closes.
-    with ParquetWriter(path, first.schema, use_dictionary=texts, write_statistics=False) as writer:
-        writer.write_table(first)
-        del first
-        for table in tables:
+    with ParquetWriter(path, table.schema, use_dictionary=texts, write_statistics=False) as writer:
+        while table is not None:
             writer.write_table(table)
+            del table  # before the next is made
+            table = next(tables, None)
 
 
 def _inert(text: str) -> str:

@@ -15,6 +15,8 @@ from ..io import Request, UnusableRecordError, collect_findings
 
 Floats = NDArray[np.float64]
 
+STATUSES = ("ok", "suspect", "partial", "unusable")
+
 
 class Rows(NamedTuple):
     """Some records' `Extractor.text_columns` and `Extractor.number_columns`."""

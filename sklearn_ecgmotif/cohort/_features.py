@@ -6,23 +6,22 @@ import json
 import os
 import shutil
 import warnings
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import joblib
-import numpy as np
 import pandas as pd
 from sklearn.exceptions import ConvergenceWarning
 
 from .._version import __version__
 from ..base import LeadChoice
 from ..io import collect_findings, flag
-from ._batches import Batch, plan_batches, run_batches
-from ._export import as_text, check_table, write_table
+from ._assembly import Assembly
+from ._batches import plan_batches, run_batches
+from ._export import check_table, write_table
 from ._extractor import Extractor
 from ._files import Entry, find_entries, is_scan, some_of
 from ._labels import join_labels
@@ -30,7 +29,6 @@ from ._methods import check_methods, choose_lead, make_method, open_starts, spre
 from ._models import load_model
 from ._workers import workers
 
-_CELLS_PER_PIECE = 2_000_000
 # Methods that learn no vocabulary need only the leads of a few records.
 _RECORDS_FOR_LEADS = 5
 
@@ -70,44 +68,6 @@ def _check_not_an_input(output: Path, labels: Any) -> None:
     with output.open("rb") as file:
         if output.suffix.lower() == ".csv" and not b'"record","path"'.startswith(file.read(15)):
             raise ValueError(f"{output} exists, and is not a feature table. Choose another output.")
-
-
-def _pieces(batches: list[Batch], n_columns: int) -> Iterator[list[Batch]]:
-    piece: list[Batch] = []
-    for batch in batches:
-        piece.append(batch)
-        if sum(len(each.entries) for each in piece) * n_columns > _CELLS_PER_PIECE:
-            yield piece
-            piece = []
-    if piece:
-        yield piece
-
-
-def _frames(
-    batches: list[Batch], extractor: Extractor, labels: pd.DataFrame, settings: str, seen: list[Any]
-) -> Iterator[pd.DataFrame]:
-    """Yield the table in pieces, and add each record's name, status and cause to ``seen``."""
-    columns = extractor.number_columns
-    for piece in _pieces(batches, len(columns)):
-        entries = [entry for batch in piece for entry in batch.entries]
-        stored = [batch.load() for batch in piece]
-        said = zip(*(texts for rows in stored for texts in rows.texts), strict=True)
-        texts = {"record": [e.name for e in entries], "path": [e.path for e in entries]}
-        texts |= dict(zip(extractor.text_columns, map(list, said), strict=True))
-        made_by = {"ecgmotif_version": __version__, "ecgmotif_settings": settings}
-        own = labels.iloc[len(seen) : len(seen) + len(entries)].reset_index(drop=True)
-        taken = {*texts, *columns, *made_by}
-        seen += zip(texts["record"], texts["status"], texts["cause"], strict=True)
-        parts = [
-            pd.DataFrame({name: as_text(values) for name, values in texts.items()}),
-            own.rename(columns=lambda name: f"label_{name}" if name in taken else name),  # noqa: B023
-            pd.DataFrame(
-                np.concatenate([rows.numbers for rows in stored]), columns=columns, copy=False
-            ),
-            pd.DataFrame({name: as_text([text] * len(entries)) for name, text in made_by.items()}),
-        ]
-        del stored
-        yield pd.concat(parts, axis=1)
 
 
 def write_features(
@@ -213,10 +173,10 @@ def write_features(
     with workers(n_jobs, scheduler) as n_workers:
         folder.mkdir(exist_ok=True)
         run_batches(batches, extractor, item_of, n_workers, verbose)
-    seen: list[tuple[str, str, str]] = []
-    write_table(_frames(batches, extractor, joined, described, seen), output, folder)
+    assembly = Assembly(batches, extractor, joined, described)
+    write_table(assembly.frames(), output, folder)
     shutil.rmtree(folder, ignore_errors=True)
-    if troubled := [f"{name} ({status})" for name, status, _ in seen if status != "ok"]:
-        flag(f"See the column 'cause' for {len(troubled)} records: {some_of(troubled)}.")
-    counts = Counter(status for _, status, _ in seen)
-    return {status: counts[status] for status in ("ok", "suspect", "partial", "unusable")}
+    if assembly.troubled:
+        count, names = len(assembly.troubled), some_of(assembly.troubled)
+        flag(f"See the column 'cause' for {count} records: {names}.")
+    return assembly.counts

@@ -22,7 +22,7 @@ from ..io import (
 )
 
 _NOT_RECORDINGS = re.compile(r"(?i)(readme|licen[cs]e|sha\d+sums|records|dicomdir)\b.*")
-_LISTED = 10
+_LISTED = 20
 
 
 class Entry(NamedTuple):

@@ -8,16 +8,8 @@ from sklearn.pipeline import make_pipeline
 from synthetic import steady
 
 from sklearn_ecgmotif import CarpetTransformer, ECGCleaner
-from sklearn_ecgmotif.carpet._resnet import LAYERS, PRETRAINED, feature_maps, load_weights
+from sklearn_ecgmotif.carpet._resnet import LAYERS, PRETRAINED, feature_maps
 from sklearn_ecgmotif.plotting import FeatureMapDisplay, OcclusionDisplay
-
-
-@pytest.fixture(scope="module")
-def weights(needs):
-    try:
-        return load_weights(PRETRAINED)
-    except (ImportError, OSError) as error:
-        needs(f"torch and the pretrained weights: {error}")
 
 
 @pytest.fixture(scope="module")
