@@ -134,6 +134,13 @@ class LeadChoice:
             raise ValueError(refusal)
         raise UnusableRecordError(f"No record can be opened. Record 0: {first_error}")
 
+    @classmethod
+    def learn_one(cls, lead: Any, items: Any, fs: float | None) -> Self:
+        """Do as `learn`, for a step that takes a single lead."""
+        if lead == "all":
+            raise ValueError("lead must be one lead, not 'all'. Use a step for each.")
+        return cls.learn(lead, items, fs)
+
     def locate(self, record: Record) -> list[int | None]:
         """Return the row of each chosen lead in a record, or None where it is missing."""
         if self.is_any:

@@ -4,7 +4,8 @@ import glob
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,7 +22,10 @@ from ..io import (
     visible_files,
 )
 
-_NOT_RECORDINGS = re.compile(r"(?i)(readme|licen[cs]e|sha\d+sums|records|dicomdir)\b.*")
+_NOT_RECORDINGS = re.compile(
+    r"(?i)(readme|licen[cs]e|sha\d+sums|records|annotators|dicomdir)(\.txt)?"
+    r"|.*\.(parquet|xlsx|zip|html?|json|md|tex|py|ipynb|ini|db)"
+)
 _LISTED = 20
 
 
@@ -58,34 +62,40 @@ def some_of(names: list[str]) -> str:
     return ", ".join(names[:_LISTED]) + more
 
 
-def _recordings(paths: Iterable[Path]) -> Iterator[str]:
-    """Yield the files that look like recordings. WFDB's signal files go by their headers."""
-    for path in paths:
-        suffix = path.suffix.lower()
-        if _NOT_RECORDINGS.fullmatch(path.name) or (suffix == ".dat" and _is_binary(path)):
-            continue
-        is_bare = not suffix[1:].isalpha() and path.is_file()  # DICOM files often have no suffix
-        if suffix in (*SIGNAL_SUFFIXES, *IMAGE_SUFFIXES) or (is_bare and signal_format(path)):
-            header = find_header(path) if suffix in (".dat", ".mat") else None
-            yield str(header or path)
+def _recording(path: Path) -> Path | None:
+    """Return the file that stands for the recording which this one belongs to, if any."""
+    suffix = path.suffix.lower()
+    if suffix in (".dat", ".mat"):
+        # A WFDB record's further signal files are usually its name with a number.
+        owner = path.with_name(path.stem.rpartition("_")[0] + ".hea")
+        return find_header(path) or (owner if suffix == ".dat" and owner.is_file() else path)
+    if suffix in (*SIGNAL_SUFFIXES, *IMAGE_SUFFIXES):
+        return path
+    with suppress(OSError):  # DICOM files often have no suffix
+        if not suffix[1:].isalpha() and path.is_file() and signal_format(path):
+            return path
+    return None
 
 
-def _is_binary(path: Path) -> bool:
-    with path.open("rb") as file:
-        return bool(re.search(rb"[\0-\x08\x0e-\x19]", file.read(4096)))
+def _recordings(paths: Iterable[Path]) -> list[str]:
+    """Return the recordings among some files, and name what else might have been one."""
+    found = {path: _recording(path) for path in paths if not _NOT_RECORDINGS.fullmatch(path.name)}
+    stems = {path.with_suffix("") for path in found.values() if path}  # annotations share them
+    others = [p.name for p, own in found.items() if not own and p.with_suffix("") not in stems]
+    if others and stems:
+        flag(f"{len(others)} files of other types are left out: {some_of(others)}.")
+    return [str(path) for path in found.values() if path]
 
 
 def _expand(given: str | os.PathLike[str]) -> list[str]:
     path = Path(given).expanduser()
     if path.is_dir():
-        found = list(_recordings(visible_files(path)))
+        found = _recordings(visible_files(path))
     elif (header := find_header(path)) or path.is_file():
         return [str(header or path)]
     elif glob.escape(str(path)) != str(path):
         matches = map(Path, sorted(glob.glob(str(path), recursive=True)))
-        found = list(
-            _recordings(f for m in matches for f in (visible_files(m) if m.is_dir() else [m]))
-        )
+        found = _recordings(f for m in matches for f in (visible_files(m) if m.is_dir() else [m]))
     else:
         raise FileNotFoundError(f"{path} does not exist. Check the path.")
     if not found:
@@ -113,9 +123,7 @@ def find_entries(paths: Any, scans: bool | None, skipped: Iterable[Any] = ()) ->
     files: dict[str, str] = {}
     for path in (path for given in paths for path in _expand(given)):
         files.setdefault(os.path.abspath(path), path)
-    headers = [
-        Path(path) for path in files if path.lower().endswith(".hea") and os.path.isfile(path)
-    ]
+    headers = [Path(path) for path in files if path.lower().endswith(".hea")]
     segments = [segment for header in headers for segment in segment_headers(header)]
     for other in *filter(None, skipped), *segments:
         files.pop(os.path.abspath(Path(other).expanduser()), None)

@@ -11,6 +11,7 @@ from joblib import effective_n_jobs
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils._param_validation import Interval, validate_params
 
+from ..base import without_padding
 from ._kernel import align_pairs, warping_path
 
 Floats = NDArray[np.float64]
@@ -130,11 +131,9 @@ def _as_series(collection: Any, name: str) -> list[Floats]:
                 f"{name}[{index}] has shape {values.shape}, but a series is (n_times,) or "
                 f"(n_leads, n_times). For a single series, pass [{name}]."
             )
-        values = np.atleast_2d(values)
-        present = np.flatnonzero(~np.isnan(values).all(axis=0))
-        if not len(present):
+        values = without_padding(np.atleast_2d(values))
+        if np.isnan(values).all():
             raise ValueError(f"{name}[{index}] is empty or all NaN. Leave it out.")
-        values = values[:, : present[-1] + 1]
         if not np.abs(values).max() < 1e150:
             raise ValueError(
                 f"{name}[{index}] holds NaN, infinity or a value above 1e150. Fill or cut the "

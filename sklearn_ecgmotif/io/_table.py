@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 from typing import Any, TextIO
 
@@ -11,11 +14,13 @@ from ._cells import Clock, Numbers, kind_of, tidy
 from ._columns import Column, is_annotation, record_of_columns
 from ._layout import Layout, find_layout, headings, split_lines
 from ._leads import is_lead_name
-from ._preamble import read_preamble
-from ._problems import UnusableRecordError, flag
+from ._preamble import Preamble, read_preamble
+from ._problems import UnusableRecordError, collect_findings, flag
 from ._record import Record
 from ._request import Request
 from ._text import open_text
+
+Values = dict[int, Any]
 
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)")  # but not a spreadsheet's error
 _HEAD_LINES = 2000
@@ -86,17 +91,39 @@ def _rows(lines: Iterator[str], layout: Layout, request: Request, spaced: bool) 
         yield short
 
 
-def _values(rows: Iterator[Any], kinds: list[str], numbers: Numbers) -> dict[int, Any]:
-    """Return the values of each column that is not text."""
+def _pieces(rows: Iterator[Any], kinds: list[str], numbers: Numbers) -> Iterator[Values]:
+    """Yield, for some rows at a time, the values of each column that is not text."""
     clocks = {index: Clock() for index, kind in enumerate(kinds) if kind == "clock"}
-    pieces: dict[int, list[Any]] = {i: [] for i, kind in enumerate(kinds) if kind != "text"}
+    wanted = [index for index, kind in enumerate(kinds) if kind != "text"]
     while piece := list(islice(rows, max(1, _CELLS_PER_PIECE // len(kinds)))):
         lines, cells = zip(*piece, strict=True)
         columns = list(zip(*cells, strict=True))
-        numbers.learn([columns[index] for index in pieces if index not in clocks], lines)
-        for index, own in pieces.items():
-            own.append(clocks.get(index, numbers).read(columns[index], lines))
-    return {index: np.concatenate(own) for index, own in pieces.items()}
+        numbers.learn([columns[index] for index in wanted if index not in clocks], lines)
+        yield {index: clocks.get(index, numbers).read(columns[index], lines) for index in wanted}
+
+
+def _up_to_stop(pieces: Iterator[Values], request: Request, record_of: Any) -> Values:
+    """Join the pieces. The first gives the rate, and so how many rows can lie before the stop."""
+    kept, n_wanted = [next(pieces)], np.inf
+    n_each = len(next(iter(kept[0].values())))
+    if request.stop is not None:
+        with suppress(ValueError), collect_findings():  # the whole reports them
+            n_wanted = 1.05 * request.stop * record_of(kept[0], replace(request, start=0)).fs
+    while len(kept) * n_each < n_wanted and (piece := next(pieces, None)):
+        kept.append(piece)
+    return {index: np.concatenate([each[index] for each in kept]) for index in kept[0]}
+
+
+def _record(
+    labels: list[Any], kinds: list[str], preamble: Preamble, values: Values, request: Request
+) -> Record:
+    columns = []
+    for index, own in values.items():
+        name, unit = labels[index]
+        column = Column(own, name, "s" if kinds[index] == "clock" else unit)
+        is_signal = not (column.is_named_time or column.rises or column.is_extra)
+        columns.append(Column(own, name, preamble.unit) if is_signal and not unit else column)
+    return record_of_columns(columns, preamble.fs, request)
 
 
 def _kind(seen: str, name: str | None) -> str:
@@ -132,13 +159,10 @@ def read_table(request: Request) -> Record:
             numbers.decimal = max(
                 ".,", key="".join(line.strip(",;\t\n")[-4:] for line in body).count
             )
-        values = _values(rows, kinds, numbers)
+        if set(kinds) == {"text"}:
+            raise UnusableRecordError("it has no column of samples. Check that it is a recording")
+        record_of = partial(_record, labels, kinds, preamble)
+        values = _up_to_stop(_pieces(rows, kinds, numbers), request, record_of)
     if numbers.is_assumed and (numbers.decimal, layout.separator) != (".", ","):
         flag(f"{request.path}: {numbers.decimal!r} is read as decimals, but may group thousands")
-    columns = []
-    for index, own in values.items():
-        name, unit = labels[index]
-        column = Column(own, name, "s" if kinds[index] == "clock" else unit)
-        is_signal = not (column.is_named_time or column.rises or column.is_extra)
-        columns.append(Column(own, name, preamble.unit) if is_signal and not unit else column)
-    return record_of_columns(columns, preamble.fs, request)
+    return record_of(values, request)

@@ -10,6 +10,7 @@ import numpy as np
 from ._columns import TIME_NAME, Column, record_of_columns
 from ._extras import import_extra
 from ._leads import is_lead_name, split_label, unit_of
+from ._mat5 import check_mat5
 from ._problems import UnusableRecordError
 from ._record import UNKNOWN_UNIT, Record, as_float_array
 from ._request import Request, check_size
@@ -128,9 +129,12 @@ def read_matlab(request: Request) -> Record:
     from scipy.io import matlab
 
     with request.path.open("rb") as file:
-        if matlab.matfile_version(file)[0] == 2:
+        generation = matlab.matfile_version(file)[0]
+        if generation == 2:
             with import_extra("h5py", "matlab").File(file) as hdf5:
                 return _record(_hdf5_value(hdf5, hdf5), request)
+        if generation == 1:
+            check_mat5(request.path.read_bytes())
         for _, shape, _ in matlab.whosmat(file):
             check_size(1, math.prod(shape))
         return _record(matlab.loadmat(file, simplify_cells=True), request)

@@ -204,9 +204,9 @@ def read_wfdb(request: Request, is_segment: bool = False) -> Record:
 
 def segment_headers(header: Path) -> list[Path]:
     """Return the headers of the segments that a record is made of, if any."""
-    with header.open("rb") as file:
-        if not re.search(rb"(?m)^[^#\s]+/\d+\s", file.read(4096)):
-            return []
-    return [
-        header.with_name(f"{Path(line.split()[0]).name}.hea") for line in _header_lines(header)[1:]
-    ]
+    try:
+        first_line, *lines = _header_lines(header)
+    except (OSError, ValueError):  # reading the record reports it
+        return []
+    names = [Path(line.split()[0]).name for line in lines] if "/" in first_line.split()[0] else []
+    return [header.with_name(f"{name}.hea") for name in names]

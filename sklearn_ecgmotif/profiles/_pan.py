@@ -159,9 +159,7 @@ class PanMatrixProfile(TableTransformer):
     def _choose_lead(self, items: Any) -> LeadChoice:
         self._sizes()
         (self.cleaner or ECGCleaner())._check_filters()
-        if self.lead == "all":
-            raise ValueError("lead must be one lead. For several, use matrix_profile.")
-        return LeadChoice.learn(self.lead, items, self.fs)
+        return LeadChoice.learn_one(self.lead, items, self.fs)
 
     def _sizes(self) -> Floats:
         span = _PRESETS[self.windows] if isinstance(self.windows, str) else self.windows

@@ -197,13 +197,11 @@ class SAXSequentialPatterns(TableTransformer):
 
     def _fit(self, X: Any, y: Any) -> Floats:
         items = self._validate(X, reset=True)
-        if self.min_gap > self.max_gap or self.min_length > self.max_length or self.lead == "all":
-            raise ValueError(
-                "min_gap and min_length cannot exceed their maxima, nor lead be 'all'."
-            )
+        if self.min_gap > self.max_gap or self.min_length > self.max_length:
+            raise ValueError("min_gap and min_length cannot exceed their maxima.")
         classes, labels = class_indicators(y, len(items))
         is_bare = self.fs is None and self.symbol_rate is None and all(map(_is_array, items))
-        self._leads = LeadChoice.learn(self.lead, items, 1.0 if is_bare else self.fs)
+        self._leads = LeadChoice.learn_one(self.lead, items, 1.0 if is_bare else self.fs)
         self._rate = self.fs or self._first_rate(items)
         sequences = list(map_records(self, self._symbols, items, prefer="threads"))
         tables, self.n_dropped_ = [], 0

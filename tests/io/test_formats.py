@@ -190,10 +190,20 @@ def test_matlab_7_3(tmp_path):
     assert_same(read_record(path).signal, SIGNAL)
 
 
+def test_a_damaged_matlab_structure_is_refused_before_scipy_crashes_on_it(tmp_path):
+    savemat(path := tmp_path / "r.mat", {"ecg": SIGNAL})
+    data = bytearray(path.read_bytes())
+    assert data[176] == 9  # the type of the samples
+    data[176] = 200
+    path.write_bytes(data)
+    with pytest.raises(UnusableRecordError, match="damaged"):
+        read_record(path, FS)
+
+
 GARBLED = TWO_LEADS | {"watch.csv": ecg_files.apple_watch, "r.txt": ecg_files.opensignals}
 
 
-@pytest.mark.parametrize("name", [name for name in GARBLED if name != "r.mat"])
+@pytest.mark.parametrize("name", GARBLED)
 def test_cut_and_garbled_files_give_a_record_or_a_clear_error(name, tmp_path):
     GARBLED[name](path := tmp_path / name)
     whole, rng = path.read_bytes(), np.random.default_rng(0)

@@ -231,3 +231,9 @@ def test_opensignals_drops_its_digital_ports_and_finds_lost_frames(tmp_path):
     expected[:, 100:103] = np.nan
     assert_same(record.signal, expected)
     assert (record.fs, record.lead_names) == (250, ["ECG"])
+
+
+def test_a_table_is_not_parsed_past_the_stop(read, monkeypatch):
+    monkeypatch.setattr("sklearn_ecgmotif.io._table._CELLS_PER_PIECE", 300)
+    assert_same(read(CLEAN).signal, VALUES)
+    assert_same(read(CLEAN + "not,a,row\n", start=0.6, stop=1.5).signal, VALUES[:, 150:375])
