@@ -155,10 +155,10 @@ def _match(frame: pd.DataFrame, ids: str, entries: list[Entry], path: Path) -> l
 
 
 def _typed(cells: pd.Series, path: Path) -> pd.Series:
-    """Return numbers if every cell is one. Codes such as 007 stay text."""
+    """Return numbers if all cells are, and warn if only most are. Codes like 007 stay text."""
     kinds = Counter(map(kind_of, cells))
     is_code = any(re.fullmatch(r"0\d+|\d{16,}", cell) for cell in cells)
-    if kinds["number"] and set(kinds) <= {"number", "missing"} and not is_code:
+    if kinds["number"] > kinds["text"] + kinds["clock"] and not is_code:
         numbers, texts, lines = Numbers(), list(cells), list(cells.index)
         try:
             numbers.learn([texts], lines)

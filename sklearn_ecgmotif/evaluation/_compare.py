@@ -236,7 +236,7 @@ def compare_models(
     random_state : int, RandomState or None, default=0
         Seed of the folds.
     n_jobs : int, default=None
-        Number of fits at a time, as in joblib.
+        Number of workers, as in joblib, for the label-free steps and then for the fits.
     verbose : bool, default=False
         Show a progress bar.
 

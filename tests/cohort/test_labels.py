@@ -120,3 +120,8 @@ def test_garbled_tables_give_labels_or_a_clear_error(tmp_path):
         except ValueError as error:
             errors.append(str(error))
     assert all("labels.csv" in error for error in errors)
+
+
+def test_a_bad_cell_among_numbers_is_named(join):
+    with pytest.warns(RecordWarning, match="'age' .* stays text: line 4 has '40y'"):
+        assert list(join(CLEAN.replace(",40,", ",40y,"))["age"]) == ["100", "40y", "7"]

@@ -52,13 +52,15 @@ def test_a_killed_run_resumes_to_the_same_table(many, tmp_path, jobs):
         "-j",
         jobs,
     ]
-    process = subprocess.Popen(command, stderr=subprocess.DEVNULL, start_new_session=True)
+    process = subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True)
     try:
         wait_for_a_batch(tmp_path, lambda: process.poll() is None)
+        process.kill()
+        process.communicate(timeout=60)  # the pipe closes only when the workers have gone too
     finally:
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
-    assert process.wait() == -signal.SIGKILL
+    assert process.returncode == -signal.SIGKILL
     assert not output.exists()
     again = subprocess.run(command, capture_output=True, text=True, timeout=300, check=True)
     assert " 0/480" not in again.stderr

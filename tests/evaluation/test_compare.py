@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -261,6 +262,7 @@ def test_bags_share_one_pass(cohort, detections):
     )
     inner = svm_pipeline(MotifFeaturizer(100, lead="V5", features="waveform"), oversampling=None)
     models = {s: MultiInstanceClassifier(inner, strategy=s) for s in ("average", "vote", "latest")}
-    found = compare_models(models, bags, labels, n_jobs=2, **QUICK)
+    with joblib.parallel_config(backend="threading"):  # processes would hide their detections
+        found = compare_models(models, bags, labels, n_jobs=2, **QUICK)
     assert len(detections) == 30
     assert found.fold_scores().iloc[:, :3].mean().min() > 0.8

@@ -24,7 +24,7 @@ function drawMotif() {
     return;
   }
   byId("motif-note").textContent =
-    `The typical beat of ${name}, on lead ${panel.reference} of normal adults. ` +
+    `The typical beat of ${name}, on lead ${panel.reference} of normal adults${name.endsWith(panel.reference) ? "" : ", which it looks most like"}. ` +
     "The reference's P and T waves are moved to this record's. Measurements are automatic and can be wrong." +
     (inMv ? "" : " The signal is not in mV, so it is scaled to the reference's height.");
   byId("fiducials").replaceChildren(...panel.fiducials.map(fiducialRow));
