@@ -7,6 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import pandas as pd
 from harness import show
 
 from sklearn_ecgmotif.datasets import fetch_ptbxl
@@ -43,9 +44,11 @@ def run(folder: Path, jobs: int) -> dict[str, float]:
 def main() -> None:
     rows = []
     with tempfile.TemporaryDirectory() as root:
-        for size in 2_000, 20_000:
-            link_cohort(Path(root, str(size)), size)
-            one, two = (run(Path(root, str(size)), jobs) for jobs in (1, 2))
+        for size in map(int, sys.argv[1:] or [2_000, 20_000]):
+            link_cohort(folder := Path(root, str(size)), size)
+            # Short runs are noisy, so they take turns five times.
+            runs = [run(folder, jobs) for jobs in (1, 2) * (5 if size < 10_000 else 1)]
+            one, two = (pd.DataFrame(runs[first::2]).median().to_dict() for first in (0, 1))
             rows += [
                 {"records": size, **each, "speed": one["s"] / each["s"]} for each in (one, two)
             ]

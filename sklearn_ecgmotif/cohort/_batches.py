@@ -83,8 +83,9 @@ def run_batches(
     # As an argument, Dask would keep the extractor on one worker, and lose it with that worker.
     task = delayed(partial(_numbered, extractor))
     tasks = (task(index, list(map(item_of, each.entries))) for index, each in enumerate(waiting))
-    parallel = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+    # The workers start first, so that they are not forked beside the progress bar's thread.
+    results = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)(tasks)
     with tqdm(total=total, initial=total - n_left, unit="record", disable=not verbose) as progress:
-        for index, rows in parallel(tasks):
+        for index, rows in results:
             waiting[index].save(rows)
             progress.update(len(rows.texts))

@@ -170,7 +170,8 @@ def write_features(
     described = json.dumps(settings, default=str)
     fitted_on = [(entry, entry.stamps()) for entry in sample]
     batches = plan_batches(entries, folder, [__version__, described, fitted_on])
-    with workers(n_jobs, scheduler) as n_workers:
+    may_fork = model is None and not extractor.takes_scans
+    with workers(n_jobs, scheduler, may_fork) as n_workers:
         folder.mkdir(exist_ok=True)
         run_batches(batches, extractor, item_of, n_workers, verbose)
     assembly = Assembly(batches, extractor, joined, described)

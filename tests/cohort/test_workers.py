@@ -69,6 +69,14 @@ def test_a_killed_run_resumes_to_the_same_table(many, tmp_path, jobs):
     assert os.listdir(tmp_path) == [output.name]
 
 
+def test_workers_that_cannot_be_forked_give_the_same_table(many, tmp_path):
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(write_features, many[0], tmp_path / "t.parquet", n_jobs=2).result(300)
+    pd.testing.assert_frame_equal(
+        pd.read_parquet(tmp_path / "t.parquet"), many[1], check_exact=True
+    )
+
+
 @pytest.fixture(scope="module")
 def cluster():
     from distributed import LocalCluster
