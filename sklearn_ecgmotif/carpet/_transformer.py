@@ -21,6 +21,7 @@ from ..base import (
     open_record,
 )
 from ..io import UnusableRecordError, flag
+from ..preprocessing import flag_implausible_scale
 from ._anchors import find_anchors
 from ._baselines import baseline_levels
 from ._carpet import Carpet, column_offsets
@@ -257,7 +258,8 @@ class CarpetTransformer(TableTransformer):
         grids = np.full((len(carpet.signal), self.n_rows, self.n_columns), np.nan)
         for row, grid in enumerate(grids):
             grid[:n_filled] = carpet._resampled(row, beats, self.n_columns)
-        is_dead = ~(np.fmax.reduce(grids, axis=(1, 2)) > np.fmin.reduce(grids, axis=(1, 2)) + 1e-12)
+        heights = np.fmax.reduce(grids, axis=(1, 2)) - np.fmin.reduce(grids, axis=(1, 2))
+        is_dead = ~(heights > 1e-12)
         if is_dead.any():
             lost = ", ".join(np.array(self.lead_names_)[is_dead])
             cause = f"lead {lost}: it is missing or flat at the beats. Check the export"
@@ -265,6 +267,10 @@ class CarpetTransformer(TableTransformer):
                 raise UnusableRecordError(cause)
             flag(cause, unusable=True)
         grids[is_dead] = np.nan
+        in_mv = ~is_dead & (np.array(self._leads.units) == "mV")
+        if in_mv.any() and (self.output == "amplitude" or self.limits is not None):
+            row_heights = np.ptp(np.nan_to_num(grids[in_mv, :n_filled]), axis=2)
+            flag_implausible_scale(np.median(row_heights, axis=1).max())
         return grids
 
     def _scale(self, grid: Floats) -> ColourScale:

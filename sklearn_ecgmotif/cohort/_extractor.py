@@ -11,7 +11,7 @@ from sklearn.pipeline import Pipeline, make_pipeline
 from .._version import __version__
 from ..base import TableTransformer, any_lead_name, as_image_items, open_record
 from ..evaluation import class_scores
-from ..io import Request, UnusableRecordError, collect_findings
+from ..io import Finding, Request, UnusableRecordError, collect_findings
 
 Floats = NDArray[np.float64]
 
@@ -23,6 +23,14 @@ class Rows(NamedTuple):
 
     texts: list[list[str | None]]
     numbers: Floats
+
+
+def _status(numbers: Floats, findings: list[Finding]) -> str:
+    if np.isnan(numbers[:-1]).all():
+        return "unusable"
+    if numbers[-1] > 0 or any(finding.unusable for finding in findings):
+        return "partial"
+    return "suspect" if findings else "ok"
 
 
 @dataclass(frozen=True)
@@ -115,16 +123,7 @@ class Extractor:
                     causes = [f"it failed with {type(error).__name__}: {error}"]
             causes = [each.rstrip(".") for each in [*(f.cause for f in findings), *causes]]
             texts["cause"] = "; ".join(dict.fromkeys(causes)).replace(str(path), "the file")
-            is_partial = numbers[-1] > 0 or any(finding.unusable for finding in findings)
-            texts["status"] = (
-                "unusable"
-                if np.isnan(numbers[:-1]).all()
-                else "partial"
-                if is_partial
-                else "suspect"
-                if causes
-                else "ok"
-            )
+            texts["status"] = _status(numbers, findings)
             rows.texts.append([texts.get(name) or None for name in self.text_columns])
         return rows
 

@@ -50,6 +50,14 @@ def _fitted(methods: list[str], lead: Any, features: Any, items: list[Any]) -> t
     return Extractor(steps), lead
 
 
+def _from_model(model: Any) -> tuple[Extractor, str]:
+    """Return what applies a model or its file, and a digest that identifies it."""
+    if not isinstance(model, str | os.PathLike):
+        return Extractor.of_model(copy.deepcopy(model)), joblib.hash(model)[:16]
+    digest = hashlib.sha256(Path(model).expanduser().read_bytes()).hexdigest()
+    return Extractor.of_model(load_model(model)), digest[:16]
+
+
 def _with_leads(records: list[Any], lead: Any) -> list[Any]:
     def has_them(record: Any) -> bool:
         try:
@@ -142,14 +150,8 @@ def write_features(
     if model is not None:
         if methods or features is not None or lead is not None:
             raise ValueError("A model has its own method, features and leads. Leave those out.")
-        is_file = isinstance(model, str | os.PathLike)
-        extractor = Extractor.of_model(load_model(model) if is_file else copy.deepcopy(model))
-        digest = (
-            hashlib.sha256(Path(model).expanduser().read_bytes()).hexdigest()
-            if is_file
-            else joblib.hash(model)
-        )
-        settings["model"], scans = digest[:16], extractor.takes_scans
+        extractor, settings["model"] = _from_model(model)
+        scans = extractor.takes_scans
     entries = find_entries(paths, scans, [labels, output])
     joined = pd.DataFrame(index=range(len(entries)))
     if labels is not None:

@@ -13,7 +13,7 @@ from ._problems import UnusableRecordError
 from ._text import PERSONAL
 
 _NUMERIC = ("number", "clock")
-_SAMPLED_LINES = 300
+_SAMPLED_LINES, _MOST_TITLE_LINES = 300, 200
 _COMMA_PAIR = re.compile(r"(-?\d+)(?:,(\d+))?")
 _LONE_SIGNAL = re.compile(r"(?i)(ch|signal|value|volt|ampl|data|raw|abp|pressure|ppg)\w*")
 
@@ -93,7 +93,8 @@ def find_layout(lines: list[str]) -> Layout:
     """Return the layout of a table from its first lines."""
     filled = [line for line in lines if line.strip(" \t\n,;") and not line.startswith(("#", "%"))]
     numeric = [line for line in filled if len(re.findall(r"[^\W\d_]", line)) <= len(line) / 2]
-    sample = numeric[len(numeric) // 2 :][:_SAMPLED_LINES]
+    later = numeric[min(_MOST_TITLE_LINES, len(numeric) // 2) :]
+    sample = later[:: 1 + len(later) // _SAMPLED_LINES]
     separator = _separator(lines, sample) if sample else None
     kinds = _column_kinds([_cells(line, separator) for line in sample]) if sample else []
     columns = [index for index, kind in enumerate(kinds) if kind in _NUMERIC]

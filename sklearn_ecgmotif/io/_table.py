@@ -99,7 +99,12 @@ def _pieces(rows: Iterator[Any], kinds: list[str], numbers: Numbers) -> Iterator
         lines, cells = zip(*piece, strict=True)
         columns = list(zip(*cells, strict=True))
         numbers.learn([columns[index] for index in wanted if index not in clocks], lines)
-        yield {index: clocks.get(index, numbers).read(columns[index], lines) for index in wanted}
+        values = {index: np.full(len(lines), np.nan) for index in wanted}
+        for index in (index for index in wanted if any(columns[index])):
+            # A column that starts empty may be a lead that was off, or hold a rare note.
+            with suppress(*[UnusableRecordError] * (kinds[index] == "missing")):
+                values[index] = clocks.get(index, numbers).read(columns[index], lines)
+        yield values
 
 
 def _up_to_stop(pieces: Iterator[Values], request: Request, record_of: Any) -> Values:
@@ -127,12 +132,10 @@ def _record(
 
 
 def _kind(seen: str, name: str | None) -> str:
-    """Return how to read a column. One that starts empty is read only if it is named as a lead."""
-    if not name:
-        return seen.replace("missing", "text")
-    if is_lead_name(name, strict=seen != "missing") or name.casefold() in ("ecg", "ekg"):
+    """Return how to read a column, from what its first cells hold and what it is called."""
+    if name and (is_lead_name(name, strict=seen != "missing") or name.casefold() in ("ecg", "ekg")):
         return "number"
-    return "text" if seen == "missing" or is_annotation(name) else seen
+    return "text" if name and is_annotation(name) else seen
 
 
 def read_table(request: Request) -> Record:

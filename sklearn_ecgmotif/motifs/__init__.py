@@ -5,13 +5,12 @@ from ._deviation import NSRDeviation
 from ._drift import MotifDrift
 from ._explain import Inspection, attribute, inspect_alone, inspect_record
 from ._extractor import DTWMotifExtractor
-from ._featurizer import PLAUSIBLE_QRS_MV, MotifFeaturizer
+from ._featurizer import MotifFeaturizer
 from ._groups import FIDUCIAL_NAMES
 from ._motifs import Motifs, lead_cycles
 
 __all__ = [
     "FIDUCIAL_NAMES",
-    "PLAUSIBLE_QRS_MV",
     "DTWMotifExtractor",
     "Inspection",
     "MotifDrift",

@@ -22,7 +22,7 @@ from ..base import (
     writable_float64,
 )
 from ..io import Record, UnusableRecordError, flag
-from ..preprocessing import BeatNormalizer, ECGCleaner, clean_record
+from ..preprocessing import BeatNormalizer, ECGCleaner, clean_record, flag_implausible_scale
 from ._clinical import COLUMN
 from ._drift import MotifDrift
 from ._extractor import DTWMotifExtractor
@@ -42,7 +42,6 @@ from ._signature import Signature, blank_signature, make_signature
 Floats = NDArray[np.float64]
 
 _SMALL_RECORD = 1_000_000
-PLAUSIBLE_QRS_MV = (0.02, 15.0)
 
 
 class MotifFeaturizer(TableTransformer):
@@ -232,13 +231,9 @@ class MotifFeaturizer(TableTransformer):
         signature = make_signature(
             motifs, self._drift, self._normalizer._leads, self._settings, with_discords
         )
-        height = np.fmax.reduce(signature.measurements[:, COLUMN["qrs_height_mV"]])
-        too_small, too_large = height < PLAUSIBLE_QRS_MV[0], height > PLAUSIBLE_QRS_MV[1]
-        if (too_small or too_large) and GROUPS_IN_MV & set(self._groups):
-            flag(
-                f"its QRS is too {'small' if too_small else 'large'} for the scale to be mV, so "
-                "amplitude features are off. Rescale it, or pass Record(signal, fs, units='uV')"
-            )
+        if GROUPS_IN_MV & set(self._groups):
+            heights = signature.measurements[:, COLUMN["qrs_height_mV"]]
+            flag_implausible_scale(np.fmax.reduce(heights))
         for group in set(LABEL_FREE_GROUPS) & set(self._groups) if self._keeps_values else ():
             signature.values[group] = column_values(GROUPS[group](signature, None))
         return signature

@@ -9,12 +9,13 @@ from ._detectors import DETECTOR_CONSTRAINT, checked_peaks, locate_beats
 from ._faults import FLAT, bridge_gaps, find_faults, stretches
 from ._filters import butterworth, filter_in_place, resample, sample_at, sample_rows
 from ._normalizer import BeatNormalizer
-from ._quality import likeness, unit_shapes
+from ._quality import PLAUSIBLE_QRS_MV, flag_implausible_scale, likeness, unit_shapes
 from ._waves import WAVE_FS, wave_boundaries, wave_probabilities
 
 __all__ = [
     "DETECTOR_CONSTRAINT",
     "FLAT",
+    "PLAUSIBLE_QRS_MV",
     "POINTS",
     "WAVE_FS",
     "BeatNormalizer",
@@ -29,6 +30,7 @@ __all__ = [
     "filter_in_place",
     "find_faults",
     "flag_implausible_rate",
+    "flag_implausible_scale",
     "likeness",
     "locate_beats",
     "qrs_centres",

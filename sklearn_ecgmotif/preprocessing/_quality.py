@@ -4,9 +4,12 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from ..io import flag
 from ._faults import Faults
 
 Floats = NDArray[np.float64]
+
+PLAUSIBLE_QRS_MV = (0.02, 15.0)
 
 _GRID_S = 0.01
 _NEIGHBOURS = 5
@@ -85,3 +88,13 @@ def likeness(segments: Floats) -> Floats:
         np.fmax(best[:, lag:], correlation, out=best[:, lag:])
         np.fmax(best[:, :-lag], correlation, out=best[:, :-lag])
     return best
+
+
+def flag_implausible_scale(height: float) -> None:
+    """Point at the unit when a record's tallest QRS cannot be in mV."""
+    too_small, too_large = height < PLAUSIBLE_QRS_MV[0], height > PLAUSIBLE_QRS_MV[1]
+    if too_small or too_large:
+        flag(
+            f"its QRS is too {'small' if too_small else 'large'} for the scale to be mV, so "
+            "amplitude features are off. Rescale it, or pass Record(signal, fs, units='uV')"
+        )

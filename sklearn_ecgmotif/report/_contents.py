@@ -8,8 +8,8 @@ import numpy as np
 from ..base import LeadChoice, is_ecg, nan_median
 from ..carpet import LINES_PER_BLOCK, LOG_KNEE, CarpetTransformer, oddness
 from ..io import UNKNOWN_UNIT, Record, UnusableRecordError, flag
-from ..motifs import PLAUSIBLE_QRS_MV, Inspection, inspect_alone
-from ..preprocessing import ECGCleaner, clean_record
+from ..motifs import Inspection, inspect_alone
+from ..preprocessing import PLAUSIBLE_QRS_MV, ECGCleaner, clean_record
 from ._findings import discords, lead_panels, odd_stretches, usable_shares
 from ._packing import EXCERPT_S, pack, pack_signals, usual_height
 

@@ -189,3 +189,11 @@ def test_a_real_lone_ventricular_beat_is_among_eight_lines(real_data, name):
     carpet = CarpetTransformer(detector="annotations").analyze(path)
     [odd] = np.flatnonzero(read_beats(path)[1] == "V")
     assert odd in shown_beats(oddness(carpet, 0), np.linspace(0, len(carpet), 9).astype(int))
+
+
+@pytest.mark.parametrize("gain", [1e-3, 1e3])
+def test_another_unit_leaves_the_colours_and_makes_amplitudes_warn(cohort, gain):
+    X, colours = cohort[0][:1], CarpetTransformer(100, output="rgb")
+    np.testing.assert_allclose(colours.fit_transform(X * gain), colours.fit_transform(X), atol=0.03)
+    with pytest.warns(RecordWarning, match="scale to be mV"):
+        CarpetTransformer(100).fit(X * gain)

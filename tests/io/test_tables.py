@@ -237,3 +237,9 @@ def test_a_table_is_not_parsed_past_the_stop(read, monkeypatch):
     monkeypatch.setattr("sklearn_ecgmotif.io._table._CELLS_PER_PIECE", 300)
     assert_same(read(CLEAN).signal, VALUES)
     assert_same(read(CLEAN + "not,a,row\n", start=0.6, stop=1.5).signal, VALUES[:, 150:375])
+
+
+def test_a_signal_that_starts_late_is_kept_and_a_rare_note_is_not(read):
+    frame = pd.DataFrame({"A": np.tile(SIGNAL[0], 2), "B": np.tile(SIGNAL[1], 2), "remark": ""})
+    frame.loc[:2999, "B"], frame.loc[4000, "remark"] = np.nan, "dizzy"
+    assert_same(read(frame.to_csv(index=False), 250).signal, frame[["A", "B"]].T)
