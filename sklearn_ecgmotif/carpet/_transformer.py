@@ -1,7 +1,7 @@
 """Carpets of one size, for a classifier or a network."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from numbers import Integral, Real
 from typing import Any, ClassVar
 
@@ -21,7 +21,7 @@ from ..base import (
     open_record,
 )
 from ..io import UnusableRecordError, flag
-from ..preprocessing import flag_implausible_scale
+from ..preprocessing import DETECTOR_CONSTRAINT, flag_implausible_scale
 from ._anchors import find_anchors
 from ._baselines import baseline_levels
 from ._carpet import Carpet, column_offsets
@@ -107,7 +107,7 @@ class CarpetTransformer(TableTransformer):
         "fs": FS_CONSTRAINT,
         "lead": LEAD_CONSTRAINT,
         "anchor_lead": LEAD_CONSTRAINT,
-        "detector": [StrOptions({"native", "neurokit", "annotations"}), callable, Mapping],
+        "detector": [*DETECTOR_CONSTRAINT, StrOptions({"annotations"})],
         "before": [Interval(Real, 0, 60, closed="both")],
         "after": [Interval(Real, 0, 60, closed="right")],
         "baseline": [StrOptions({"pq", "mean"}), None],
@@ -303,12 +303,15 @@ class CarpetTransformer(TableTransformer):
     def _joined(self, features: list[Floats]) -> Floats:
         return np.concatenate([*features, [np.mean([np.isnan(each).all() for each in features])]])
 
-    def _row_and_mean(self, item: Any) -> tuple[Floats, Floats]:
-        grids = self._grids(item)
-        return self._joined([self._features(grid, grid) for grid in grids]), nan_mean(grids, axis=1)
+    def _row_of(self, grids: Floats) -> Floats:
+        return self._joined([self._features(grid, grid) for grid in grids])
 
     def _row(self, item: Any) -> Floats:
-        return self._row_and_mean(item)[0]
+        return self._row_of(self._grids(item))
+
+    def _row_and_mean(self, item: Any) -> tuple[Floats, Floats]:
+        grids = self._grids(item)
+        return self._row_of(grids), nan_mean(grids, axis=1)
 
     def _fill(self, table: Floats) -> Any:
         table = super()._fill(table)

@@ -17,9 +17,16 @@ from .._version import __version__
 from ..evaluation import BASELINE, ModelComparison, compare_models
 from ..io import check_output, collect_findings, flag, replacing
 from ._export import as_text, write_table
-from ._files import Entry, find_entries, is_scan, some_of
+from ._files import Entry, find_entries, some_of
 from ._labels import column_named, join_labels
-from ._methods import check_methods, choose_lead, make_method, open_starts, spread_sample
+from ._methods import (
+    check_methods,
+    choose_lead,
+    default_methods,
+    make_method,
+    open_starts,
+    spread_sample,
+)
 from ._models import save_model
 from ._workers import workers
 
@@ -181,10 +188,11 @@ def compare_files(
     table = _classes_and_groups(labels, entries, id_column, target, groups)
     entries = [entries[row] for row in table.index]
     X, y = [entry.item(fs, units) for entry in entries], np.array(table["target"].tolist())
-    methods = methods or ["image" if entries and is_scan(entries[0].path) else "motif"]
+    methods = methods or default_methods(entries)
     if methods != ["image"] and X:
         lead = choose_lead(lead, open_starts(spread_sample(X)))
-    models = _models(methods, lead, features or "accurate")
+    features = features or "accurate"
+    models = _models(methods, lead, features)
     with workers(n_jobs, scheduler) as n_workers, warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         result = compare_models(
@@ -201,15 +209,17 @@ def compare_files(
             "version": __version__,
             "method": methods,
             "lead": lead,
-            "features": features or "accurate",
+            "features": features,
+            "target": target,
+            "groups": groups,
+            "fs": fs,
+            "units": units,
+            "best": best,
+            "folds": n_splits,
+            "repeats": n_repeats,
         }
-        settings |= {"target": target, "groups": groups, "fs": fs, "units": units, "best": best}
         with replacing(folder / "settings.json") as draft:
-            draft.write_text(
-                json.dumps(
-                    settings | {"folds": n_splits, "repeats": n_repeats}, indent=1, default=str
-                )
-            )
+            draft.write_text(json.dumps(settings, indent=1, default=str))
         _draw(result, best, folder)
         if save_best is not None:
             models[best][0].set_params(n_jobs=n_workers)

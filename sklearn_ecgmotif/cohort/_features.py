@@ -23,9 +23,16 @@ from ._assembly import Assembly
 from ._batches import plan_batches, run_batches
 from ._export import check_table, write_table
 from ._extractor import Extractor
-from ._files import Entry, find_entries, is_scan, some_of
+from ._files import Entry, find_entries, some_of
 from ._labels import join_labels
-from ._methods import check_methods, choose_lead, make_method, open_starts, spread_sample
+from ._methods import (
+    check_methods,
+    choose_lead,
+    default_methods,
+    make_method,
+    open_starts,
+    spread_sample,
+)
 from ._models import load_model
 from ._workers import workers
 
@@ -158,7 +165,7 @@ def write_features(
         joined = join_labels(labels, entries, id_column, label_columns)
     item_of, sample = partial(Entry.item, fs=fs, units=units), []
     if model is None:
-        methods = methods or ["image" if is_scan(entries[0].path) else "motif"]
+        methods = methods or default_methods(entries)
         sample, features = spread_sample(entries), features or "accurate"
         extractor, lead = _fitted(methods, lead, features, list(map(item_of, sample)))
         settings |= {

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..base import LeadChoice, evenly_spaced, open_record
 from ..io import Record, UnusableRecordError, collect_findings, flag
+from ._files import Entry, is_scan
 
 METHODS = ("motif", "profile", "carpet", "network", "sax", "image")
 
@@ -25,6 +26,11 @@ def check_methods(method: str | Sequence[str] | None) -> tuple[list[str], bool |
     if "image" in names and len(names) > 1:
         raise ValueError("The method 'image' takes scans and the others signals. Run them apart.")
     return names, ("image" in names if names else None)
+
+
+def default_methods(entries: list[Entry]) -> list[str]:
+    """Return the method for entries that are all scans, or all signals."""
+    return ["image" if entries and is_scan(entries[0].path) else "motif"]
 
 
 def spread_sample(items: Sequence[Any]) -> list[Any]:

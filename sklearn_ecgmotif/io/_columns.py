@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,14 +62,14 @@ class Column:
         has_unit = self.unit in SECONDS_PER and not self.is_extra
         return has_unit or bool(TIME_NAME.fullmatch(self.name or ""))
 
-    @property
+    @cached_property
     def rises(self) -> bool:
         """Whether it goes up steadily, as no signal does."""
         steps = np.diff(self.values[np.isfinite(self.values)])
         is_long = len(steps) >= _FEWEST_FOR_A_CLOCK
         return bool(is_long and not self.is_named_signal and np.mean(steps > 0) > 0.9)
 
-    @property
+    @cached_property
     def counts(self) -> bool:
         return self.rises and bool(np.mean(np.diff(self.values) == 1) > 0.8)
 
